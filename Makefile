@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test bench
+
+run: .venv/installed
+	$(BIN)/bnkl entropy sample_networks/asia.bif
+	$(BIN)/bnkl kl sample_networks/asia.bif sample_networks/asia-rough.bif --by-node
+	$(BIN)/bnkl kl sample_networks/gaussian-p.json sample_networks/gaussian-q.net
+	$(BIN)/bnkl kl sample_networks/clg-p.net sample_networks/clg-q.json
+
+test: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q
+
+# make bench [NETWORKS=folder] [ONLY="discrete gaussian"]; see docs/benchmarks.md
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks $(if $(NETWORKS),--networks "$(NETWORKS)") $(ONLY)
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "bnkl needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch .venv/installed $@

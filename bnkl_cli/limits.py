@@ -1,0 +1,49 @@
+"""How much memory and work a computation may take."""
+
+from typing import NamedTuple
+
+from bnkl_cli.errors import LimitError
+from bnkl_cli.wording import byte_size, magnitude
+
+CELL_BYTES = 8
+DEFAULT_MAX_MEMORY = 2 * 1024**3
+DEFAULT_MAX_WORK = 1e11
+# Work is counted in cells: one table entry read or written, about two nanoseconds.
+CELLS_PER_SECOND = 5e8
+ESTIMATE_INSTEAD = "estimate it with --method monte-carlo"
+
+
+class Limits(NamedTuple):
+    max_memory: int = DEFAULT_MAX_MEMORY
+    max_work: float = DEFAULT_MAX_WORK
+
+    @property
+    def max_cells(self) -> int:
+        return self.max_memory // CELL_BYTES
+
+    def check(self, task: str, *, cells: float, work: float, instead: str) -> None:
+        """Refuse a task that holds `cells` at once or takes `work`, before it starts."""
+        if cells > self.max_cells:
+            raise LimitError(
+                f"{task} needs {byte_size(cells * CELL_BYTES)}, and the limit is "
+                f"{byte_size(self.max_memory)}. Raise --max-memory, or {instead}."
+            )
+        if work > self.max_work:
+            raise self.too_much_work(task, work, instead)
+
+    def too_much_work(
+        self, task: str, work: float, instead: str = ESTIMATE_INSTEAD, *, short_of_memory: bool = False
+    ) -> "TooMuchWork":
+        within = f" within {byte_size(self.max_memory)}" if short_of_memory else ""
+        options = "--max-memory or --max-work" if short_of_memory else "--max-work"
+        return TooMuchWork(
+            f"{task}{within} is predicted to take {magnitude(work)} cells of work or more, and the limit is "
+            f"{magnitude(self.max_work)}. Raise {options}, or {instead}.",
+            work,
+        )
+
+
+class TooMuchWork(LimitError):
+    def __init__(self, message: str, work: float = 0.0) -> None:
+        super().__init__(message)
+        self.work = work

@@ -1,0 +1,1 @@
+"""Networks, their graphs, and matching two of them by name."""

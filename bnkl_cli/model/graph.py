@@ -1,0 +1,80 @@
+"""Directed graphs, given as each node's parents. Nothing here recurses, so depth is no limit."""
+
+from collections.abc import Iterable, Sequence
+
+Parents = Sequence[Sequence[int]]
+
+
+def children_of(parents: Parents) -> list[list[int]]:
+    children: list[list[int]] = [[] for _ in parents]
+    for child, its_parents in enumerate(parents):
+        for parent in its_parents:
+            children[parent].append(child)
+    return children
+
+
+def levels(parents: Parents) -> list[list[int]]:
+    """The nodes by their longest distance from a root. Those on or below a cycle are left out."""
+    children = children_of(parents)
+    waiting = [len(its_parents) for its_parents in parents]
+    found = []
+    level = [node for node, count in enumerate(waiting) if not count]
+    while level:
+        found.append(level)
+        level = []
+        for node in found[-1]:
+            for child in children[node]:
+                waiting[child] -= 1
+                if not waiting[child]:
+                    level.append(child)
+        level.sort()
+    return found
+
+
+def topological_order(parents: Parents) -> list[int]:
+    return [node for level in levels(parents) for node in level]
+
+
+def find_cycle(parents: Parents) -> list[int]:
+    """The nodes along one cycle, the first again at the end; none if the graph is acyclic."""
+    stuck = set(range(len(parents))).difference(topological_order(parents))
+    if not stuck:
+        return []
+    node, visited = min(stuck), dict[int, int]()
+    while node not in visited:
+        visited[node] = len(visited)
+        node = next(parent for parent in parents[node] if parent in stuck)
+    return [*list(visited)[visited[node] :], node][::-1]
+
+
+def ancestral_order(parents: Parents, targets: Iterable[int]) -> list[int]:
+    """The targets and their ancestors, depth first: each comes after its parents, and no sooner than needed."""
+    order, seen = [], set()
+    stack = list(targets)[::-1]
+    while stack:
+        node = stack.pop()
+        if node < 0:
+            order.append(~node)
+        elif node not in seen:
+            seen.add(node)
+            stack.append(~node)
+            stack.extend(parents[node][::-1])
+    return order
+
+
+def with_descendant_among(parents: Parents, suspects: Parents) -> set[int]:
+    """The nodes i of which some node in `suspects[i]` is a descendant."""
+    order = topological_order(parents)
+    position = {node: at for at, node in enumerate(order)}
+    open_cases = [i for i in order if any(position[suspect] > position[i] for suspect in suspects[i])]
+    found = set()
+    # Ancestry goes down as bit sets, a few thousand nodes at a time so that memory stays linear.
+    for start in range(0, len(open_cases), 4096):
+        bits = {node: 1 << k for k, node in enumerate(open_cases[start : start + 4096])}
+        above = [0] * len(parents)
+        for node in order:
+            above[node] = bits.get(node, 0)
+            for parent in parents[node]:
+                above[node] |= above[parent]
+        found |= {i for i, bit in bits.items() if any(above[suspect] & bit for suspect in suspects[i])}
+    return found

@@ -1,0 +1,139 @@
+"""One model for discrete, Gaussian and conditional linear Gaussian (CLG) networks.
+
+Variables are known by their positions in `Network.nodes`. NaN marks an undefined row or regression.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnkl_cli.model.graph import topological_order
+
+Array = NDArray[Any]
+Scope = tuple[int, ...]
+Family = Literal["discrete", "gaussian", "clg"]
+
+
+class Variable(NamedTuple):
+    name: str
+    states: tuple[str, ...]  # none for a continuous variable
+    states_named: bool = True  # False where the file gave only their number
+
+
+class DiscreteNode(NamedTuple):
+    parents: Scope
+    table: Array  # an axis per parent, then the node's own
+
+
+class GaussianNode(NamedTuple):
+    """A linear regression on `regressors` for each configuration of the discrete parents, `switches`."""
+
+    switches: Scope
+    regressors: Scope
+    coefficients: Array  # an axis per switch, then the intercept and a slope per regressor
+    variance: Array  # an axis per switch
+
+    @property
+    def parents(self) -> Scope:
+        return self.switches + self.regressors
+
+
+Node = DiscreteNode | GaussianNode
+
+
+class Dag(NamedTuple):
+    """A graph to put parameters on. A network file also gives its variables' kinds and states."""
+
+    names: Sequence[str]
+    parents: Sequence[Scope]
+    variables: Sequence[Variable] | None = None
+
+
+class Network:
+    """A validated Bayesian network, as `load` returns it."""
+
+    def __init__(
+        self, variables: Sequence[Variable], nodes: Sequence[Node], source: str, warnings: Iterable[str] = ()
+    ) -> None:
+        self.variables = tuple(variables)
+        self.nodes = tuple(nodes)
+        self.source = source
+        self.warnings = tuple(warnings)
+
+    def __repr__(self) -> str:
+        return f"<{self.family} network of {len(self.nodes)} nodes from {self.source}>"
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.variables)
+
+    @property
+    def family(self) -> Family:
+        return "discrete" if not self.gaussian else "clg" if self.discrete else "gaussian"
+
+    @cached_property
+    def sizes(self) -> list[int]:
+        return [len(variable.states) for variable in self.variables]
+
+    @cached_property
+    def parents(self) -> list[Scope]:
+        return [node.parents for node in self.nodes]
+
+    @cached_property
+    def order(self) -> list[int]:
+        return topological_order(self.parents)
+
+    @cached_property
+    def discrete(self) -> dict[int, DiscreteNode]:
+        return {i: node for i, node in enumerate(self.nodes) if isinstance(node, DiscreteNode)}
+
+    @cached_property
+    def gaussian(self) -> dict[int, GaussianNode]:
+        return {i: node for i, node in enumerate(self.nodes) if isinstance(node, GaussianNode)}
+
+    @property
+    def arc_count(self) -> int:
+        return sum(map(len, self.parents))
+
+    @property
+    def parameter_count(self) -> int:
+        """Free parameters: a row's last probability is not one, and a variance is."""
+        rows = sum(node.table.size - node.table[..., 0].size for node in self.discrete.values())
+        return rows + sum(node.coefficients.size + node.variance.size for node in self.gaussian.values())
+
+    def shape(self, scope: Iterable[int]) -> tuple[int, ...]:
+        return tuple([self.sizes[variable] for variable in scope])
+
+    def names_of(self, scope: Iterable[int]) -> list[str]:
+        return [self.names[variable] for variable in scope]
+
+    def replacing(self, nodes: dict[int, Node], warnings: Iterable[str] = ()) -> "Network":
+        merged = [nodes.get(i, node) for i, node in enumerate(self.nodes)]
+        return Network(self.variables, merged, self.source, (*self.warnings, *warnings))
+
+
+def discrete_parents(node: Node) -> Scope:
+    return node.parents if isinstance(node, DiscreteNode) else node.switches
+
+
+def configuration(variables: Sequence[Variable], scope: Scope, row: int) -> dict[str, str]:
+    """The states in the `row`-th configuration of `scope`, the last variable fastest."""
+    positions = np.unravel_index(row, [len(variables[i].states) for i in scope]) if scope else ()
+    return {variables[i].name: variables[i].states[at] for i, at in zip(scope, positions)}
+
+
+def spelled(states: dict[str, str]) -> str:
+    return ", ".join(f"{name} = {state}" for name, state in states.items())
+
+
+def given(name: str, states: dict[str, str]) -> str:
+    """A row in words: `Ferry given Wind = calm`."""
+    return f"{name} given {spelled(states)}" if states else name
+
+
+def switches_of(*networks: Network) -> Scope:
+    """The discrete variables on which any Gaussian node depends directly."""
+    return tuple(sorted({i for net in networks for node in net.gaussian.values() for i in node.switches}))

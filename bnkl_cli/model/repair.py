@@ -1,0 +1,47 @@
+"""Changes to a network's parameters that the user asks for: filling undefined rows, and smoothing."""
+
+import numpy as np
+
+from bnkl_cli.model.network import Array, DiscreteNode, Network, Node
+from bnkl_cli.wording import counted, listed
+
+
+def undefined_rows(network: Network) -> dict[int, Array]:
+    """For each node that has any, which configurations of its discrete parents have no distribution."""
+    markers = [node.table[..., 0] if isinstance(node, DiscreteNode) else node.variance for node in network.nodes]
+    if not np.isnan(np.concatenate(markers, axis=None)).any():
+        return {}
+    return {i: rows for i, marker in enumerate(markers) if (rows := np.isnan(marker)).any()}
+
+
+def _filled(node: Node) -> Node:
+    if isinstance(node, DiscreteNode):
+        return node._replace(table=np.nan_to_num(node.table, nan=1 / node.table.shape[-1]))
+    return node._replace(
+        coefficients=np.nan_to_num(node.coefficients), variance=np.asarray(np.nan_to_num(node.variance, nan=1.0))
+    )
+
+
+def with_placeholders(network: Network) -> Network:
+    """Harmless numbers in every undefined row, for computations in which those rows have no weight."""
+    undefined = undefined_rows(network)
+    return network.replacing({i: _filled(network.nodes[i]) for i in undefined}) if undefined else network
+
+
+def with_uniform_rows(network: Network) -> Network:
+    undefined = {i: rows for i, rows in undefined_rows(network).items() if i in network.discrete}
+    if not undefined:
+        return network
+    count = counted(sum(int(rows.sum()) for rows in undefined.values()), "undefined row")
+    warning = f"{network.source}: made {count} uniform, in {listed(network.names_of(undefined))}."
+    return network.replacing({i: _filled(network.nodes[i]) for i in undefined}, [warning])
+
+
+def smoothed(network: Network, share: float) -> Network:
+    """Each discrete row mixed with `share` of the uniform distribution."""
+    nodes: dict[int, Node] = {
+        i: node._replace(table=(1 - share) * node.table + share / network.sizes[i])
+        for i, node in network.discrete.items()
+    }
+    done = f"smoothed each row q to (1 - {share:g}) q + {share:g} / (number of states)"
+    return network.replacing(nodes, [f"{network.source}: {done if nodes else 'has no tables to smooth'}."])

@@ -1,0 +1,49 @@
+"""Small phrases that messages in every layer share."""
+
+from collections.abc import Iterable
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shortened(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    """The first few items, and a count of the others."""
+    items = list(items)
+    shown = ", ".join(shortened(item, 100) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def near_match(name: str, choices: Iterable[str]) -> str | None:
+    """The choice that `name` most likely misspells."""
+    from difflib import get_close_matches
+
+    def letters(text: str) -> str:
+        return "".join(filter(str.isalnum, text[:100].casefold()))
+
+    by_letters = {letters(choice): choice for choice in choices}
+    close = get_close_matches(letters(name), by_letters, n=1, cutoff=0.7)
+    return by_letters[close[0]] if close else None
+
+
+def did_you_mean(name: str, choices: Iterable[str]) -> str:
+    match = near_match(name, choices)
+    return f" Did you mean {match}?" if match else ""
+
+
+def magnitude(count: float) -> str:
+    """A count of any size, to two figures once it is large."""
+    if count < 1e6:
+        return f"{count:,.0f}"
+    return "over 1e300" if count > 1e300 else f"{count:.1e}".replace("e+0", "e").replace("e+", "e")
+
+
+def byte_size(size: float) -> str:
+    for power, unit in enumerate(("B", "KiB", "MiB", "GiB", "TiB")):
+        if size < 1000 * 1024**power:
+            return f"{size / 1024**power:.3g} {unit}"
+    return f"{magnitude(size)} bytes"
