@@ -24,21 +24,20 @@ class Limits(NamedTuple):
     def check(self, task: str, *, cells: float, work: float, instead: str) -> None:
         """Refuse a task that holds `cells` at once or takes `work`, before it starts."""
         if cells > self.max_cells:
-            raise LimitError(
-                f"{task} needs {byte_size(cells * CELL_BYTES)}, and the limit is "
-                f"{byte_size(self.max_memory)}. Raise --max-memory, or {instead}."
-            )
+            raise self.too_little_memory(task, cells, instead)
         if work > self.max_work:
             raise self.too_much_work(task, work, instead)
 
-    def too_much_work(
-        self, task: str, work: float, instead: str = ESTIMATE_INSTEAD, *, short_of_memory: bool = False
-    ) -> "TooMuchWork":
-        within = f" within {byte_size(self.max_memory)}" if short_of_memory else ""
-        options = "--max-memory or --max-work" if short_of_memory else "--max-work"
+    def too_little_memory(self, task: str, cells: float, instead: str = ESTIMATE_INSTEAD) -> LimitError:
+        return LimitError(
+            f"{task} needs {byte_size(cells * CELL_BYTES)} of memory, and the limit is "
+            f"{byte_size(self.max_memory)}. Raise --max-memory, or {instead}."
+        )
+
+    def too_much_work(self, task: str, work: float, instead: str = ESTIMATE_INSTEAD) -> "TooMuchWork":
         return TooMuchWork(
-            f"{task}{within} is predicted to take {magnitude(work)} cells of work or more, and the limit is "
-            f"{magnitude(self.max_work)}. Raise {options}, or {instead}.",
+            f"{task} is predicted to take {magnitude(work)} cells of work or more, and the limit is "
+            f"{magnitude(self.max_work)}. Raise --max-work, or {instead}.",
             work,
         )
 

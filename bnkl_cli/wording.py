@@ -1,5 +1,6 @@
-"""Small phrases that messages in every layer share."""
+"""Small pieces of text that every layer shares."""
 
+import re
 from collections.abc import Iterable
 
 
@@ -47,3 +48,14 @@ def byte_size(size: float) -> str:
         if size < 1000 * 1024**power:
             return f"{size / 1024**power:.3g} {unit}"
     return f"{magnitude(size)} bytes"
+
+
+def looks_like_formula(text: str) -> bool:
+    """Whether a spreadsheet would run the text, leading apostrophes aside."""
+    return bool(re.match(r"'*[=+\-@\t\r]", text)) and not re.fullmatch(r"[-+]\d+\.?\d*(e[-+]?\d+)?", text)
+
+
+def csv_cell(text: str) -> str:
+    """A name as a CSV cell that stays text in a spreadsheet."""
+    text = "'" + text if looks_like_formula(text) else text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text

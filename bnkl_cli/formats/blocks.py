@@ -1,0 +1,92 @@
+"""The blocks that BIF and DSC have in common: a variable's type, a header, and runs of rows."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from lark import Token
+
+from bnkl_cli.formats.builder import Builder, Family
+from bnkl_cli.formats.rows import LabelledRows
+from bnkl_cli.formats.source import Source
+from bnkl_cli.formats.syntax import STRING, as_numbers, numbers_in, split_family, split_names, start_of, unquoted
+from bnkl_cli.model.network import Array
+from bnkl_cli.wording import counted
+
+_ROW = re.compile(rf'\(((?:[^()"]++|{STRING})*+)\)\s*+:?([^;(]*+;?)')
+
+
+def declare(builder: Builder, name: Token, type_token: Token) -> None:
+    head, _, rest = type_token.partition("{")
+    count, listing = int(head[head.index("[") + 1 : head.index("]")]), rest[: rest.rindex("}")]
+    states = _names(listing, count)
+    if len(states) != count:
+        cause = f"{unquoted(name)} declares {counted(count, 'state')} but lists {len(states)}."
+        raise builder.error(cause, type_token.line)
+    builder.declare_discrete(unquoted(name), states, name.line)
+
+
+def _names(listing: str, expected: int) -> list[str]:
+    """Where a single name is expected, blanks inside it separate nothing."""
+    alone = expected == 1 and listing.strip() and "," not in listing and '"' not in listing
+    return [listing.strip()] if alone else split_names(listing)
+
+
+def family_of(builder: Builder, header: Token) -> Family:
+    children, parents = split_family(header, builder.positions)
+    if len(children) != 1:
+        raise builder.error(f"a distribution is for one node, but this names {len(children)}.", header.line)
+    return builder.family(children[0], parents, header.line)
+
+
+def closed_numbers(source: Source, text: str, offset: int) -> Array:
+    """The numbers in `text`, which must end in a semicolon."""
+    numbers = numbers_in(source, text.removesuffix(";"), offset)
+    if not text.endswith(";"):
+        raise source.error_at(offset + len(text.rstrip()), "this row is cut short; expected a number or ';'.")
+    return numbers
+
+
+def numbers_after_keyword(source: Source, token: Token) -> Array:
+    keyword = re.match(r"(table|default)?\s*[:=]?", token)
+    assert keyword
+    return closed_numbers(source, token[keyword.end() :], start_of(token) + keyword.end())
+
+
+def each_row(source: Source, run: Token, parent_count: int) -> Iterator[tuple[list[str], Array, int]]:
+    """The labels, the numbers and the line of each row in a run."""
+    line, counted_to = run.line or 1, 0
+    for row in _ROW.finditer(run):
+        line, counted_to = line + run.count("\n", counted_to, row.start()), row.start()
+        yield _names(row[1], parent_count), closed_numbers(source, row[2], start_of(run) + row.start(2)), line
+
+
+def add_run(source: Source, rows: LabelledRows, run: Token) -> None:
+    if not _add_regular_run(rows, run):
+        for labels, numbers, line in each_row(source, run, len(rows.labels)):
+            rows.add(labels, numbers, line)
+
+
+def _add_regular_run(rows: LabelledRows, run: str) -> bool:
+    """Most runs are a whole table with plain labels, and can be taken by columns, ten times faster."""
+    pieces = run.replace("(", " ").replace(",", " ").replace(")", ";").split(";")
+    count, parents, size = rows.family.row_count, len(rows.labels), len(rows.family.states)
+    if len(pieces) != 2 * count + 1 or run.count(")") != count or not parents:
+        return False
+    labels = " ; ".join(pieces[:-1:2]).split()
+    if len(labels) != count * (parents + 1) - 1 or labels[parents :: parents + 1].count(";") != count - 1:
+        return False
+    # Large tables repeat their rows, so each distinct one is converted once.
+    distinct: dict[str, int] = {}
+    picks = [distinct.setdefault(piece, len(distinct)) for piece in pieces[1::2]]
+    text = " ; ".join([piece.lstrip(" :") for piece in distinct])
+    words = text.split()
+    if len(words) != len(distinct) * (size + 1) - 1 or words[size :: size + 1].count(";") != len(distinct) - 1:
+        return False
+    del words[size :: size + 1]
+    try:
+        numbers = as_numbers(words, text).reshape(-1, size)
+    except ValueError:
+        return False
+    columns = [labels[axis :: parents + 1] for axis in range(parents)]
+    return rows.set_all(columns, numbers if len(distinct) == count else numbers[np.array(picks)])

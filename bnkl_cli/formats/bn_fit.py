@@ -1,0 +1,166 @@
+"""bnlearn's `bn.fit`, from R's own files or any JSON shape; and our own JSON, which extends `toJSON`'s."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from bnkl_cli.formats.builder import Builder, Family, clean_name
+from bnkl_cli.formats.json_values import WrongShape, check_version, field, strings, with_nulls
+from bnkl_cli.formats.r_values import as_array
+from bnkl_cli.model.graph import children_of
+from bnkl_cli.model.network import Array, DiscreteNode, Network
+from bnkl_cli.wording import listed
+
+VERSION_KEY = "bnkl_format"
+VERSION = 1
+_ZERO_INFLATED_FIELDS = {"inflation", "intensity", "dispersion", "prsucc", "failures"}
+
+Record = dict[str, Any]
+
+
+def looks_like_fit(value: Any) -> bool:
+    return isinstance(value, dict) and any(isinstance(node, dict) and "parents" in node for node in value.values())
+
+
+def read(fit: Any, source: str) -> Network:
+    builder = Builder(source)
+    if not looks_like_fit(fit):
+        is_graph = isinstance(fit, dict) and "learning" in fit
+        found = "a bnlearn graph with no parameters" if is_graph else "no network that bnkl knows"
+        raise builder.error(f"it holds {found}. Save the result of bnlearn's bn.fit(), or pgmpy's Gaussian JSON.")
+    if not isinstance(fit.get(VERSION_KEY, {}), dict):
+        check_version(fit, VERSION_KEY, VERSION, source)
+        fit = {key: node for key, node in fit.items() if key != VERSION_KEY}
+    nodes, levels = [], dict[str, list[str]]()
+    for key, node in fit.items():
+        with _naming(builder, key):
+            parents = strings(field(node, "parents"), "parents")
+            nodes.append(("".join(strings(node.get("node", key), "node")), parents, node))
+            levels |= _levels(node)
+    for name, _, node in nodes:
+        with _naming(builder, name):
+            _declare(builder, name, node, levels.get(name))
+    for name, parents, node in nodes:
+        with _naming(builder, name):
+            family = builder.family(name, parents)
+            (_read_table if family.states else _read_regressions)(family, node)
+    return builder.build()
+
+
+@contextmanager
+def _naming(builder: Builder, name: str) -> Iterator[None]:
+    try:
+        yield
+    except WrongShape as error:
+        raise builder.error(f"in the node {name}, {error}.") from None
+
+
+def _levels(node: Record) -> dict[str, list[str]]:
+    found = node.get("dlevels")
+    return {name: strings(states, "dlevels") for name, states in found.items()} if isinstance(found, dict) else {}
+
+
+def _declare(builder: Builder, name: str, node: Record, levels: list[str] | None) -> None:
+    if _ZERO_INFLATED_FIELDS & node.keys():
+        raise builder.not_a_bayesian_network(name, "a zero-inflated node")
+    if "prob" in node:
+        prob = node["prob"] = as_array(node["prob"], "prob")
+        states = strings(node.get("states"), "states") or prob.labels[0] or levels
+        builder.declare_discrete(name, states or len(prob.values))
+    elif "coefficients" in node:
+        builder.declare_continuous(name)
+    else:
+        raise WrongShape("there is neither `prob` nor `coefficients`")
+
+
+def _read_table(family: Family, node: Record) -> None:
+    values, labels, axis_names = node["prob"]
+    names = [family.builder.variables[i].name for i in (family.child, *family.parents)]
+    axes = list(range(values.ndim))
+    if family.parents and axis_names:
+        axis_names = [clean_name(name) for name in axis_names]
+        if sorted(axis_names) != sorted(names) or axis_names[0] != names[0]:
+            raise WrongShape(f"`prob` is over {listed(axis_names)}, but the node and its parents are {listed(names)}")
+        axes = [axis_names.index(name) for name in names]
+    values, shape = values.transpose(axes), (len(family.states), *family.shape)
+    if values.shape != shape:
+        raise WrongShape(f"`prob` has the dimensions {values.shape}, but {listed(names)} call for {shape}")
+    for axis, states in enumerate(family.parent_states, start=1):
+        values = _in_order(values, axis, labels[axes[axis]], states, names[axis])
+    family.set_table(np.moveaxis(values, 0, -1))
+
+
+def _in_order(values: Array, axis: int, labels: list[str] | None, wanted: tuple[str, ...], what: str) -> Array:
+    """`values` with one axis rearranged from the order of its labels, if it has any."""
+    found = tuple(map(clean_name, labels or wanted))
+    if found == wanted:
+        return values
+    if sorted(found) != sorted(wanted):
+        raise WrongShape(f"{what} has the labels {listed(found)}, but should have {listed(wanted)}")
+    position = {label: at for at, label in enumerate(found)}
+    return values.take([position[label] for label in wanted], axis)
+
+
+def _read_regressions(family: Family, node: Record) -> None:
+    variables, width = family.builder.variables, 1 + len(family.regressors)
+    coefficients, sd = as_array(node["coefficients"], "coefficients"), as_array(field(node, "sd"), "sd").values
+    if (sd < 0).any():
+        raise WrongShape("`sd` is negative")
+    matrix = coefficients.values.reshape(-1, 1) if family.row_count == 1 else np.atleast_2d(coefficients.values)
+    if matrix.shape != (width, family.row_count) or sd.size != family.row_count:
+        raise WrongShape(
+            f"the parents call for {width} × {family.row_count} `coefficients` and {family.row_count} `sd`, "
+            f"but there are {' × '.join(map(str, matrix.shape))} and {sd.size}"
+        )
+    if (labels := coefficients.labels[0]) and len(labels) == width:
+        wanted = ("(Intercept)", *(variables[i].name for i in family.regressors))
+        labels = ["(Intercept)" if at == 0 and label.strip("`") not in wanted else label.strip("`") for at, label in enumerate(labels)]
+        matrix = _in_order(matrix, 0, labels, wanted, "`coefficients`")
+    # A column per configuration of the discrete parents, the first of them fastest.
+    columns = np.vstack([matrix, _variances(sd.ravel(), node)]).reshape((width + 1, *family.shape), order="F")
+    levels = _levels(node)
+    for axis, switch in enumerate(family.switches, start=1):
+        name, states, _ = variables[switch]
+        columns = _in_order(columns, axis, levels.get(name), states, name)
+    rows = np.moveaxis(columns, 0, -1)
+    family.set_regressions(rows[..., :-1], rows[..., -1])
+
+
+def _variances(sd: Array, node: Record) -> Array:
+    """Squaring a root loses the last bit, so our JSON has the variance too; an edited `sd` wins over it."""
+    with np.errstate(over="ignore"):
+        squares = np.where(np.isinf(sd), np.nan, sd**2)  # R's answer to a fit with no degrees of freedom
+    exact = np.abs(as_array(node.get("variance", []), "variance").values.ravel())
+    return np.where(np.sqrt(exact) == sd, exact, squares) if exact.shape == sd.shape else squares
+
+
+def written(network: Network) -> Iterator[str]:
+    yield f'{{\n  "{VERSION_KEY}": {VERSION}'
+    children = children_of(network.parents)
+    for i, name in enumerate(network.names):
+        record = {"node": name, "parents": network.names_of(network.parents[i])}
+        record |= {"children": network.names_of(children[i])} | _parameters(network, i)
+        key = name + "_" if name.rstrip("_") == VERSION_KEY else name
+        fields = ",\n".join(f'    "{what}": {json.dumps(value, ensure_ascii=False)}' for what, value in record.items())
+        yield f",\n  {json.dumps(key, ensure_ascii=False)}: {{\n{fields}\n  }}"
+    yield "\n}\n"
+
+
+def _parameters(network: Network, i: int) -> Record:
+    node, variable = network.nodes[i], network.variables[i]
+    if isinstance(node, DiscreteNode):
+        states = {"states": variable.states} if variable.states_named else {}
+        return states | {"prob": with_nulls(np.moveaxis(node.table, -1, 0))}
+    record: Record = {}
+    coefficients, variance = node.coefficients, node.variance
+    if node.switches:
+        record["dparents"] = list(range(1, len(node.switches) + 1))
+        record["gparents"] = list(range(len(node.switches) + 1, len(node.parents) + 1))
+        switches = [network.variables[switch] for switch in node.switches]
+        record["dlevels"] = {switch.name: switch.states for switch in switches if switch.states_named}
+        coefficients, variance = coefficients.T.reshape(coefficients.shape[-1], -1), variance.T.ravel()
+    numbers = {"coefficients": coefficients, "sd": np.sqrt(variance), "variance": variance}
+    return record | {key: with_nulls(value) for key, value in numbers.items()}

@@ -1,0 +1,252 @@
+"""The one place where what a file says becomes a network, and every rule on names and rows is applied."""
+
+import math
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from bnkl_cli.errors import InputError, LimitError
+from bnkl_cli.model.graph import find_cycle
+from bnkl_cli.model.network import (
+    Array,
+    DiscreteNode,
+    GaussianNode,
+    Network,
+    Node,
+    Scope,
+    Variable,
+    configuration,
+    given,
+)
+from bnkl_cli.wording import counted, did_you_mean, listed, magnitude, shortened
+
+MAX_TABLE_CELLS = 100_000_000  # over all the tables of a network
+MAX_DISCRETE_PARENTS = 48
+# How far a row's sum may be from 1. The margin keeps exactly 0.999 and 0.95 on the lenient side.
+SILENT_SLACK = 0.001 + 1e-12
+WARNED_SLACK = 0.05 + 1e-12
+# Rows this close to 1 are left alone, so that a file written at full precision reads back bit for bit.
+ROUNDING_SLACK = 1e-15
+LARGEST_NUMBER = 1e150  # its square is still a float
+
+Line = int | None
+
+
+def clean_name(name: str) -> str:
+    return name.strip() if name.isascii() else unicodedata.normalize("NFC", name.strip())
+
+
+class Builder:
+    """Declare every variable, give each its distribution, then `build`."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.variables: list[Variable] = []
+        self.positions: dict[str, int] = {}
+        self._lines: list[Line] = []
+        self._nodes: dict[int, Node] = {}
+        self._warnings: list[str] = []
+        self._rescaled: list[tuple[int, str]] = []
+        self._cells = 0
+
+    def error(self, cause: str, line: Line = None) -> InputError:
+        return InputError(f"{self.source}, line {line}: {cause}" if line else f"{self.source}: {cause}")
+
+    def not_a_bayesian_network(self, name: str, kind: str, line: Line = None) -> InputError:
+        if kind in ("decision", "utility"):
+            kind = f"a {kind} node, so this is an influence diagram"
+        return self.error(
+            f"{shortened(name)} is {kind}. bnkl reads plain Bayesian networks: save the model with a full "
+            "table or a linear regression for every node.",
+            line,
+        )
+
+    def warn(self, warning: str) -> None:
+        self._warnings.append(f"{self.source}: {warning}")
+
+    def declare_continuous(self, name: str, line: Line = None) -> None:
+        self._declare(Variable(clean_name(name), ()), line)
+
+    def declare_discrete(self, name: str, states: Sequence[str] | int, line: Line = None) -> None:
+        """`states` is their names, or their number where the file does not name them."""
+        named = not isinstance(states, int)
+        labels = tuple(map(str, range(1, states + 1)) if isinstance(states, int) else map(clean_name, states))
+        if not labels or not all(labels):
+            raise self.error(f"{name} has {'a state with no name' if labels else 'no states'}.", line)
+        if repeated := _repeated(labels):
+            raise self.error(f"{name} lists the state {repeated} twice.", line)
+        self._declare(Variable(clean_name(name), labels, named), line)
+
+    def _declare(self, variable: Variable, line: Line) -> None:
+        if not variable.name:
+            raise self.error("a variable has no name.", line)
+        if variable.name in self.positions:
+            raise self.error(f"the variable {variable.name} is declared twice.", line)
+        self.positions[variable.name] = len(self.variables)
+        self.variables.append(variable)
+        self._lines.append(line)
+
+    def family(self, name: str, parent_names: Sequence[str], line: Line = None) -> "Family":
+        """Start on the distribution of `name`."""
+        members = []
+        for member in (name, *parent_names):
+            position = self.positions.get(clean_name(member))
+            if position is None:
+                role = f", a parent of {name}," if members else ""
+                hint = did_you_mean(member, self.positions)
+                raise self.error(f"{shortened(member)}{role} is not a declared variable.{hint}", line)
+            members.append(position)
+        if members[0] in self._nodes:
+            raise self.error(f"{name} is given a distribution twice.", line)
+        if members[0] in members[1:]:
+            raise self.error(f"the arcs form a cycle: {name} is its own parent.", line)
+        if len(set(members)) < len(members):
+            twice = _repeated([self.variables[member].name for member in members])
+            raise self.error(f"{name} lists the parent {twice} twice.", line)
+        return Family(self, members[0], tuple(members[1:]), line)
+
+    def reserve(self, cells: int, name: str) -> None:
+        """Count cells against the limit, before they are allocated."""
+        self._cells += cells
+        if self._cells > MAX_TABLE_CELLS:
+            raise LimitError(
+                f"{self.source}: with the table of {name} the network needs {magnitude(self._cells)} cells, "
+                f"and the limit is {magnitude(MAX_TABLE_CELLS)}. Give the node fewer parents."
+            )
+
+    def rename(self, new_names: dict[str, str]) -> None:
+        if new_names:
+            variables, lines = self.variables, self._lines
+            self.variables, self._lines, self.positions = [], [], {}
+            for variable, line in zip(variables, lines):
+                self._declare(variable._replace(name=new_names.get(variable.name, variable.name)), line)
+
+    def build(self) -> Network:
+        if not self.variables:
+            raise self.error("the network is empty: it declares no variables.")
+        if lacking := [i for i in range(len(self.variables)) if i not in self._nodes]:
+            names = listed(self.variables[i].name for i in lacking)
+            raise self.error(f"no distribution is given for {names}. Add one.", self._lines[lacking[0]])
+        if self._rescaled:
+            rows = counted(sum(count for count, _ in self._rescaled), "row")
+            self.warn(f"rescaled {rows} to sum to 1; for one, {self._rescaled[0][1]}.")
+        nodes = [self._nodes[i] for i in range(len(self.variables))]
+        network = Network(self.variables, nodes, self.source, self._warnings)
+        if len(network.order) < len(nodes):
+            raise self.error(cycle_message(network.names, network.parents))
+        return network
+
+
+class Family:
+    """A node with its parents, waiting for its numbers."""
+
+    def __init__(self, builder: Builder, child: int, parents: Scope, line: Line) -> None:
+        self.builder, self.child, self.parents, self.line = builder, child, parents, line
+        variables = builder.variables
+        self.name, self.states, _ = variables[child]
+        self.switches = tuple([i for i in parents if variables[i].states])
+        self.regressors = tuple([i for i in parents if not variables[i].states])
+        if self.states and self.regressors:
+            raise self.error(
+                f"the discrete node {self.name} has the continuous parent "
+                f"{variables[self.regressors[0]].name}, which a conditional linear Gaussian network forbids."
+            )
+        self.parent_states = [variables[i].states for i in self.switches]
+        self.shape = tuple(map(len, self.parent_states))
+        self.row_count = math.prod(self.shape)
+        builder.reserve(self.row_count * (len(self.states) or len(self.regressors) + 2), self.name)
+        if len(self.switches) > MAX_DISCRETE_PARENTS:
+            raise LimitError(
+                f"{builder.source}: {self.name} has {len(self.switches)} discrete parents, and the limit is "
+                f"{MAX_DISCRETE_PARENTS}. Remove those that have a single state."
+            )
+
+    def error(self, cause: str) -> InputError:
+        return self.builder.error(cause, self.line)
+
+    def row_name(self, row: int) -> str:
+        return given(self.name, configuration(self.builder.variables, self.switches, row))
+
+    def set_table(self, numbers: Array, *, child_slowest: bool = False, weights: bool = False) -> None:
+        """Take the numbers with the last parent faster than the first, and the child fastest or slowest.
+
+        With `weights`, a row may have any positive sum.
+        """
+        size = len(self.states)
+        if numbers.size != self.row_count * size:
+            raise self.error(
+                f"the table of {self.name} has {counted(numbers.size, 'number')}, but needs "
+                f"{self.row_count * size:,}: {counted(self.row_count, 'row')} of {size}."
+            )
+        rows = np.ascontiguousarray(numbers.reshape(size, -1).T) if child_slowest else numbers.reshape(-1, size)
+        if not (rows.min() >= 0 and rows.max() <= LARGEST_NUMBER):
+            self._check_odd_numbers(rows)
+        sums = rows.sum(axis=1)
+        slack = np.abs(sums - 1)
+        if (largest := np.fmax.reduce(slack)) > ROUNDING_SLACK:
+            if largest > SILENT_SLACK:
+                self._check_sums(sums, weights, child_slowest)
+            rows = rows / np.where(slack > ROUNDING_SLACK, sums, 1.0)[:, None]
+        self.builder._nodes[self.child] = DiscreteNode(self.parents, rows.reshape((*self.shape, size)))
+
+    def _check_odd_numbers(self, rows: Array) -> None:
+        undefined = np.isnan(rows)
+        faults = {
+            "has a negative number": (rows < 0).any(axis=1),
+            "has a number that is too large": (rows > LARGEST_NUMBER).any(axis=1),
+            "is only partly undefined (NA)": undefined.any(axis=1) & ~undefined.all(axis=1),
+        }
+        for fault, where in faults.items():
+            if where.any():
+                row = int(where.argmax())
+                values = listed(f"{value:g}" for value in rows[row])
+                raise self.error(f"the row of {self.row_name(row)} {fault}: {values}. Correct it.")
+
+    def _check_sums(self, sums: Array, weights: bool, child_slowest: bool) -> None:
+        refused = sums == 0 if weights else np.abs(sums - 1) > WARNED_SLACK
+        if refused.any():
+            row = int(refused.argmax())
+            order = " (this kind of table lists the child's states slowest)" * (child_slowest and len(sums) > 1)
+            raise self.error(f"the row of {self.row_name(row)} sums to {sums[row]:.6g}, not 1. Correct it{order}.")
+        self.note_rescaled(sums)
+
+    def note_rescaled(self, sums: Array, part: str | None = None) -> None:
+        """Warn of the sums that are too far from 1 for rounding. They are of rows, or of some other `part`."""
+        if (warned := np.abs(sums - 1) > SILENT_SLACK).any():
+            row = int(warned.argmax())
+            subject = f"{part} of {self.name}" if part else f"the row of {self.row_name(row)}"
+            self.builder._rescaled.append((int(warned.sum()), f"{subject} sums to {sums[row]:.6g}"))
+
+    def set_regressions(self, coefficients: Array, variances: Array) -> None:
+        """Take a row of coefficients (the intercept first) and a variance per configuration of the switches."""
+        width = 1 + len(self.regressors)
+        if variances.size != self.row_count or coefficients.size != self.row_count * width:
+            raise self.error(
+                f"{self.name} needs {counted(self.row_count, 'regression')} of {counted(width, 'coefficient')}, "
+                f"but has {counted(variances.size, 'variance')} and {counted(coefficients.size, 'coefficient')}."
+            )
+        coefficients, variances = coefficients.reshape(-1, width), variances.reshape(-1)
+        largest = np.maximum(np.abs(coefficients).max(axis=1), variances)
+        if not (largest.max() <= LARGEST_NUMBER and variances.min() >= 0):
+            faults = {"a negative variance": variances < 0, "a number that is too large": largest > LARGEST_NUMBER}
+            for fault, where in faults.items():
+                if where.any():
+                    raise self.error(f"{self.row_name(int(where.argmax()))} has {fault}. Correct it.")
+            undefined = np.isnan(largest)
+            coefficients = np.where(undefined[:, None], np.nan, coefficients)
+            variances = np.where(undefined, np.nan, variances)
+        self.builder._nodes[self.child] = GaussianNode(
+            self.switches, self.regressors, coefficients.reshape((*self.shape, width)), variances.reshape(self.shape)
+        )
+
+
+def cycle_message(names: Sequence[str], parents: Sequence[Scope]) -> str:
+    cycle = [names[node] for node in find_cycle(parents)]
+    shown = cycle if len(cycle) <= 12 else [*cycle[:8], "…", *cycle[-3:]]
+    return f"the arcs form a cycle: {' -> '.join(shown)}. Remove one of them."
+
+
+def _repeated(names: Sequence[str]) -> str | None:
+    return Counter(names).most_common(1)[0][0] if len(set(names)) < len(names) else None

@@ -1,0 +1,31 @@
+"""A graph from a bnlearn model string, such as `[A][B|A][C|A:B]`, or from any network file."""
+
+import os
+import re
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.formats.builder import Builder, cycle_message
+from bnkl_cli.formats.reading import read_network
+from bnkl_cli.formats.source import Source
+from bnkl_cli.model.graph import find_cycle
+from bnkl_cli.model.network import Dag
+
+_NODE = re.compile(r"\s*\[([^\[\]|]+)(?:\|([^\[\]|]*))?\]\s*")
+
+
+def read_dag(argument: str) -> Dag:
+    if not argument.lstrip().startswith("[") or os.path.exists(argument):
+        network = read_network(argument)
+        return Dag(network.names, network.parents, network.variables)
+    builder, families, at = Builder("--dag"), [], 0
+    while at < len(argument):
+        node = _NODE.match(argument, at)
+        if not node:
+            raise Source("--dag", argument).error_at(at, "expected a node like [A] or [C|A:B].")
+        builder.declare_continuous(node[1])  # only its name is kept
+        families.append((node[1], node[2].split(":") if node[2] else []))
+        at = node.end()
+    dag = Dag(list(builder.positions), [builder.family(*family).parents for family in families])
+    if find_cycle(dag.parents):
+        raise InputError(f"--dag: {cycle_message(dag.names, dag.parents)}")
+    return dag

@@ -1,0 +1,68 @@
+"""Reads Microsoft's DSC format."""
+
+import re
+
+import numpy as np
+from lark import Token
+
+from bnkl_cli.formats import blocks
+from bnkl_cli.formats.builder import Builder, Family
+from bnkl_cli.formats.rows import LabelledRows
+from bnkl_cli.formats.source import Source
+from bnkl_cli.formats.syntax import parse, without_c_comments
+from bnkl_cli.model.network import Network
+from bnkl_cli.wording import listed
+
+_FUNCTION = re.compile(r"(function|type)\b")
+
+
+def read(source: Source) -> Network:
+    tree = parse(source, "dsc", without_c_comments(source.text))
+    builder = Builder(source.name)
+    for block in tree.children:
+        if block.data == "node":
+            name, *statements = block.children
+            blocks.declare(builder, name, next(token for token in statements if token.type == "TYPE"))
+    order_assumed = []
+    for block in tree.children:
+        if block.data == "probability":
+            header, *statements = block.children
+            family = blocks.family_of(builder, header)
+            if any(token.type == "ATTRIBUTE" and _FUNCTION.match(token) for token in statements):
+                raise builder.not_a_bayesian_network(family.name, "given by a function", header.line)
+            statements = [token for token in statements if token.type != "ATTRIBUTE"]
+            if not _read_zero_tuples(source, family, statements):
+                _read_rows(source, family, statements)
+            elif len(family.parents) > 1:
+                order_assumed.append(family.name)
+    if order_assumed:
+        builder.warn(
+            f"the rows of {listed(order_assumed)} are all labelled with zeros, as GeNIe writes them, and were "
+            "read in sequence with the last parent fastest. Save as XDSL or NET to be sure."
+        )
+    return builder.build()
+
+
+def _read_rows(source: Source, family: Family, statements: list[Token]) -> None:
+    rows = LabelledRows(family, by_position=True)
+    for token in statements:
+        if token.type == "ROWS":
+            blocks.add_run(source, rows, token)
+        elif token.type == "DEFAULT":
+            rows.set_default(blocks.numbers_after_keyword(source, token), token.line)
+        else:
+            rows.add([], blocks.numbers_after_keyword(source, token), token.line)
+    rows.finish()
+
+
+def _read_zero_tuples(source: Source, family: Family, statements: list[Token]) -> bool:
+    """GeNIe labels every row with zeros, one too many."""
+    if [token.type for token in statements] != ["ROWS"]:
+        return False
+    zeros, rows = ["0"] * (len(family.parents) + 1), []
+    for labels, numbers, _ in blocks.each_row(source, statements[0], len(zeros)):
+        if labels != zeros or len(numbers) != len(family.states):
+            return False
+        rows.append(numbers)
+    family.set_table(np.array(rows))
+    return True

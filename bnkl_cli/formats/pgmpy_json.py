@@ -1,0 +1,43 @@
+"""Reads pgmpy's JSON for Gaussian networks."""
+
+from typing import Any
+
+import numpy as np
+
+from bnkl_cli.formats.builder import Builder
+from bnkl_cli.formats.json_values import WrongShape, field, numbers, strings
+from bnkl_cli.model.network import Network
+from bnkl_cli.wording import listed
+
+_INTERCEPT = "(Intercept)"
+
+
+def recognises(document: dict[str, Any]) -> bool:
+    return "cpds" in document and isinstance(document.get("nodes"), list)
+
+
+def read(document: dict[str, Any], source: str) -> Network:
+    builder = Builder(source)
+    cpds, arcs = document["cpds"], document.get("arcs", [])
+    if not isinstance(cpds, dict) or not isinstance(arcs, list):
+        raise WrongShape("`cpds` must be an object and `arcs` a list")
+    for name in strings(document["nodes"], "nodes"):
+        builder.declare_continuous(name)
+    implied = set()
+    for name, cpd in cpds.items():
+        try:
+            parents = strings(field(cpd, "parents"), "parents")
+            family, by_name = builder.family(name, parents), field(cpd, "coefficients")
+            if not isinstance(by_name, dict) or set(by_name) != {_INTERCEPT, *parents}:
+                raise WrongShape(f"`coefficients` must have exactly the keys {listed([_INTERCEPT, *parents])}")
+            coefficients = [numbers(by_name[key], "coefficients").ravel() for key in (_INTERCEPT, *parents)]
+            if any(len(values) != 1 for values in coefficients):
+                raise WrongShape("each coefficient must be one number")
+            family.set_regressions(np.array(coefficients), numbers(field(cpd, "variance"), "variance"))
+        except WrongShape as error:
+            raise WrongShape(f"in the node {name}, {error}") from None
+        implied |= {(parent, name) for parent in parents}
+    network = builder.build()
+    if "arcs" in document and (odd := implied ^ {tuple(strings(arc, "arcs")) for arc in arcs}):
+        raise WrongShape(f"`arcs` and `parents` disagree on {listed(' -> '.join(arc) for arc in sorted(odd))}")
+    return network

@@ -1,0 +1,101 @@
+"""Reads R's .rds and .rda files through `rdata`, with no R installed."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, parse_data
+
+from bnkl_cli.errors import BnklError, InputError, LimitError
+from bnkl_cli.formats import bn_fit
+from bnkl_cli.formats.json_values import WrongShape
+from bnkl_cli.formats.r_values import r_array, r_list
+from bnkl_cli.formats.source import ELSE_WINDOWS_1252, MAX_NESTING, too_deep
+from bnkl_cli.model.network import Network
+from bnkl_cli.wording import listed, magnitude
+
+MAX_SEQUENCE_CELLS = 20_000_000
+_USED_ATTRIBUTES = ("names", "dim", "dimnames")
+
+
+def read(data: bytes, source: str, chosen: str | None) -> Network:
+    try:
+        objects = _objects(data, source)
+    except BnklError:
+        raise
+    except RecursionError:
+        raise LimitError(f"{source}: it has too many objects, or too deep. Save the network alone.") from None
+    except Exception as error:  # rdata reports damage through whatever breaks first
+        cause = error if isinstance(error, WrongShape | NotImplementedError) else "it is damaged or cut short"
+        raise InputError(f"{source}: cannot read this R file: {cause}. Save it again with saveRDS.") from None
+    networks = [name for name, value in objects.items() if bn_fit.looks_like_fit(value)]
+    if chosen is not None:
+        if chosen not in networks:
+            raise InputError(f"{source}: it holds no network named {chosen}; it has {listed(networks) or 'none'}.")
+        return bn_fit.read(objects[chosen], f"{source}#{chosen}")
+    if len(networks) > 1:
+        raise InputError(f"{source}: it holds several networks: {listed(networks)}. Pick one: {source}#{networks[0]}")
+    return bn_fit.read(objects[networks[0]] if networks else next(iter(objects.values()), None), source)
+
+
+def _objects(data: bytes, source: str) -> dict[str, Any]:
+    """The file's objects by name; that of an .rds has none."""
+    is_workspace = data.startswith(b"RD")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        extension = ".rda" if is_workspace else ".rds"
+        root = parse_data(data, extension=extension, altrep_constructor_dict=_bounded_sequences(source)).object
+    found = _pairs(root) if is_workspace else {"": root}
+    return {name: _converted(value, source, 0) for name, value in found.items()}
+
+
+def _bounded_sequences(source: str) -> dict[bytes, Callable[[Any], Any]]:
+    """R stores 1:n in a few bytes, which must not be let grow without bound."""
+    cells = 0.0
+
+    def bounded(expand: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        def expand_within_limit(state: Any) -> Any:
+            nonlocal cells
+            cells += abs(state.value[0])
+            if not cells <= MAX_SEQUENCE_CELLS:
+                raise LimitError(
+                    f"{source}: its sequences hold {magnitude(cells)} numbers, and the limit is "
+                    f"{magnitude(MAX_SEQUENCE_CELLS)}. Save the network alone, with saveRDS."
+                )
+            return expand(state)
+
+        return expand_within_limit
+
+    return {name: bounded(expand) if name.startswith(b"compact") else expand for name, expand in DEFAULT_ALTREP_MAP.items()}
+
+
+def _pairs(pairlist: Any) -> dict[str, Any]:
+    found = {}
+    while pairlist is not None and pairlist.info.type.name == "LIST":
+        symbol = pairlist.tag.referenced_object or pairlist.tag
+        found[_text(symbol.value)], pairlist = pairlist.value
+    return found
+
+
+def _text(characters: Any) -> str:
+    if characters.value is None:
+        return "NA"
+    return characters.value.decode("latin-1" if characters.info.gp & CharFlags.LATIN1 else "utf-8", ELSE_WINDOWS_1252)
+
+
+def _converted(item: Any, source: str, depth: int) -> Any:
+    if depth > MAX_NESTING:
+        raise too_deep(source)
+    kind = item.info.type.name
+    if kind == "STR":
+        return [_text(characters) for characters in item.value]
+    if kind not in ("VEC", "REAL", "INT", "LGL"):
+        return None
+    found = _pairs(item.attributes)
+    attributes = {key: _converted(found[key], source, depth + 1) for key in _USED_ATTRIBUTES if key in found}
+    if kind == "VEC":
+        return r_list([_converted(inner, source, depth + 1) for inner in item.value], attributes)
+    values = np.ma.filled(item.value.astype(float), np.nan)
+    # R's NA is a signalling NaN, on which NumPy would warn.
+    return r_array(np.where(np.isnan(values), np.nan, values), attributes)

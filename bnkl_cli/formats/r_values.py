@@ -1,0 +1,72 @@
+"""R objects as plain Python, whether they come from a binary file or from `serializeJSON`.
+
+A named list becomes a dict, a character vector a list, and a numeric vector an `RArray`.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from bnkl_cli.formats.json_values import WrongShape, field, numbers, strings
+from bnkl_cli.model.network import Array
+
+
+class RArray(NamedTuple):
+    values: Array
+    labels: list[list[str] | None]  # along each axis
+    axis_names: list[str]
+
+
+def r_list(items: list[Any], attributes: dict[str, Any]) -> Any:
+    names = strings(attributes.get("names"), "names")
+    # Only dimnames has repeated or empty names, and its order is what counts.
+    return dict(zip(names, items)) if len(set(names)) == len(items) > 0 and all(names) else items
+
+
+def r_array(flat: Array, attributes: dict[str, Any]) -> RArray:
+    if "dim" not in attributes:
+        return RArray(flat, [strings(attributes.get("names"), "names") or None], [])
+    shape = whole_numbers(attributes["dim"], "dim")
+    if not 0 < len(shape) <= 60 or math.prod(shape) != flat.size:
+        raise WrongShape("an array's `dim` does not fit its number of values")
+    dimnames = attributes.get("dimnames") or [None] * len(shape)
+    if not isinstance(dimnames, list | dict) or len(dimnames) != len(shape):
+        raise WrongShape("an array's `dimnames` does not fit its `dim`")
+    along_axes = dimnames.values() if isinstance(dimnames, dict) else dimnames
+    labels = [strings(names, "dimnames") or None for names in along_axes]
+    return RArray(flat.reshape(shape, order="F"), labels, list(dimnames) if isinstance(dimnames, dict) else [])
+
+
+def as_array(value: Any, key: str) -> RArray:
+    """An array from R itself, or from the nested lists of `toJSON`."""
+    if isinstance(value, RArray):
+        return value
+    values = numbers(value, key)
+    return RArray(values, [None] * values.ndim, [])
+
+
+def whole_numbers(value: Any, key: str) -> list[int]:
+    values = as_array([] if value in ({}, None) else value, key).values.ravel().tolist()
+    if not all(number >= 0 and number.is_integer() for number in values):
+        raise WrongShape(f"`{key}` must be whole numbers")
+    return [int(number) for number in values]
+
+
+def is_serialized(document: dict[str, Any]) -> bool:
+    return isinstance(document.get("type"), str) and "value" in document
+
+
+def from_serialized(item: Any) -> Any:
+    kind = field(item, "type")
+    if kind not in ("list", "character", "double", "numeric", "integer", "logical"):
+        return None
+    found = item.get("attributes")
+    attributes = {key: from_serialized(value) for key, value in found.items()} if isinstance(found, dict) else {}
+    value = field(item, "value")
+    if not isinstance(value, list):
+        raise WrongShape("`value` must be a list")
+    if kind == "list":
+        return r_list([from_serialized(inner) for inner in value], attributes)
+    if kind == "character":
+        return ["NA" if text is None else text for text in value]
+    cells = [float(cell) if isinstance(cell, bool) else cell for cell in value] if kind == "logical" else value
+    return r_array(numbers(cells, "value").ravel(), attributes)

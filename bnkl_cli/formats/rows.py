@@ -1,0 +1,91 @@
+"""Tables given row by row, each row labelled with its parents' states."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bnkl_cli.formats.builder import Family, Line, clean_name
+from bnkl_cli.model.network import Array
+from bnkl_cli.wording import counted, did_you_mean, listed, shortened
+
+ANY_STATE = "*"
+
+
+class LabelledRows:
+    """Gathers the rows of one table, in any order. DSC labels a state with its position."""
+
+    def __init__(self, family: Family, *, by_position: bool = False) -> None:
+        self.family = family
+        self.labels = [
+            {str(at) if by_position else state: at for at, state in enumerate(states)}
+            for states in family.parent_states
+        ]
+        self._table = np.empty((*family.shape, len(family.states)))
+        self._filled = np.zeros(family.shape, bool)
+        self._default: Array | None = None
+
+    def set_all(self, label_columns: list[list[str]], rows: Array) -> bool:
+        """Set the whole table at once, if these are all of its rows, once each and plainly labelled."""
+        try:
+            where = tuple(
+                np.fromiter(map(labels.__getitem__, column), np.intp, len(rows))
+                for labels, column in zip(self.labels, label_columns)
+            )
+        except KeyError:
+            return False
+        filled = np.zeros_like(self._filled)
+        filled[where] = True
+        if len(rows) != filled.size or not filled.all() or self._filled.any():
+            return False
+        self._table[where], self._filled = rows, filled
+        return True
+
+    def add(self, labels: Sequence[str], row: Array, line: Line) -> None:
+        family = self.family
+        subject = f"the row ({listed(labels)}) of {family.name}" if labels else f"a row of {family.name}"
+        if len(labels) != len(self.labels):
+            cause = f"{subject} has {counted(len(labels), 'label')} for {counted(len(self.labels), 'parent')}."
+            raise family.builder.error(cause, line)
+        self._check_length(subject, row, line)
+        where = (*(self._position(axis, label, subject, line) for axis, label in enumerate(labels)), ...)
+        cells, filled = self._table[where], self._filled[where]
+        if filled.size > 1:
+            family.builder.reserve(filled.size, family.name)  # or wildcards could rewrite a table without end
+        if filled.any() and not ((cells[filled] == row) | (np.isnan(cells[filled]) & np.isnan(row))).all():
+            raise family.builder.error(f"{subject} contradicts an earlier row. Keep one of them.", line)
+        cells[...], filled[...] = row, True
+
+    def set_default(self, row: Array, line: Line) -> None:
+        self._check_length(f"the default row of {self.family.name}", row, line)
+        if self._default is not None and not np.array_equal(self._default, row):
+            raise self.family.builder.error(f"{self.family.name} has two default rows. Keep one.", line)
+        self._default = row
+
+    def finish(self) -> None:
+        if not self._filled.all():
+            if self._default is None:
+                others = self._filled.size - int(self._filled.sum()) - 1
+                more = f" and {others:,} more are" if others else " is"
+                first = self.family.row_name(int(self._filled.argmin()))
+                raise self.family.error(f"the row of {first}{more} missing. Add every row, or a default.")
+            np.copyto(self._table, self._default, where=~self._filled[..., None])
+        self.family.set_table(self._table)
+
+    def _check_length(self, subject: str, row: Array, line: Line) -> None:
+        if len(row) != len(self.family.states):
+            cause = f"{subject} has {counted(len(row), 'number')} for {counted(len(self.family.states), 'state')}."
+            raise self.family.builder.error(cause, line)
+
+    def _position(self, axis: int, label: str, subject: str, line: Line) -> int | slice:
+        known = self.labels[axis]
+        if (position := known.get(clean_name(label))) is not None:
+            return position
+        if label == ANY_STATE:
+            return slice(None)
+        builder = self.family.builder
+        parent = builder.variables[self.family.parents[axis]].name
+        raise builder.error(
+            f"in {subject}, {shortened(label)} is not a state of {parent}, which has {listed(known)}."
+            + did_you_mean(label, known),
+            line,
+        )

@@ -1,0 +1,145 @@
+"""From a path to text: standard input, compression, encodings, and errors that point into the file."""
+
+import codecs
+import io
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnkl_cli.errors import InputError, LimitError
+from bnkl_cli.wording import byte_size, did_you_mean
+
+STDIN = "-"
+MAX_FILE_BYTES = 256 * 1024**2
+MAX_NESTING = 100
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+class Source(NamedTuple):
+    name: str
+    text: str
+
+    def error_at(self, offset: int, cause: str) -> InputError:
+        """An error that shows the line, with a caret under the place."""
+        start = self.text.rfind("\n", 0, offset) + 1
+        before = self.text[max(start, offset - 50) : offset]
+        shown = (before + self.text[offset : offset + 26].partition("\n")[0]).replace("\t", " ").rstrip()
+        line = self.text.count("\n", 0, offset) + 1
+        return InputError(
+            f"{self.name}, line {line}, column {offset - start + 1}: {cause}\n  {shown}\n  {' ' * len(before)}^"
+        )
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == STDIN else path
+
+
+@contextmanager
+def opened(path: str) -> Iterator[Any]:
+    """The file as a buffered stream of bytes, decompressed if need be."""
+    damage: tuple[type[Exception], ...] = (EOFError, zlib.error)
+    try:
+        with ExitStack() as stack:
+            stream: Any = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
+            if not hasattr(stream, "peek"):
+                stream = io.BufferedReader(stream)
+            start = stream.peek(6)
+            if start.startswith(b"\x1f\x8b"):
+                import gzip
+
+                stream = gzip.GzipFile(fileobj=stream)
+            elif re.match(rb"BZh\d1AY", start):
+                import bz2
+
+                stream = bz2.BZ2File(stream)
+            elif start.startswith(b"\xfd7zXZ"):
+                import lzma
+
+                stream, damage = lzma.LZMAFile(stream), (EOFError, lzma.LZMAError)
+            yield stream
+    except FileNotFoundError:
+        folder, name = os.path.split(path)
+        neighbours = os.listdir(folder or ".") if os.path.isdir(folder or ".") else []
+        raise InputError(f"{path}: there is no such file.{did_you_mean(name, neighbours)}") from None
+    except (OSError, *damage) as error:
+        cause = getattr(error, "strerror", None) or f"the compressed data are damaged or cut short ({error})"
+        raise InputError(f"{display_name(path)}: cannot read it: {cause}.") from None
+
+
+def read_bytes(path: str) -> bytes:
+    pieces, size = [], 0
+    with opened(path) as stream:
+        while piece := stream.read(16 * 1024**2):
+            pieces.append(piece)
+            size += len(piece)
+            if size > MAX_FILE_BYTES:
+                raise LimitError(
+                    f"{display_name(path)}: it holds more than {byte_size(MAX_FILE_BYTES)}, the limit for a "
+                    "network. If it is an R export, leave out its residuals and fitted values."
+                )
+    return b"".join(pieces)
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+# An error handler, not a second try, so that it also serves files that are read piece by piece.
+ELSE_WINDOWS_1252 = "bnkl-windows-1252"
+codecs.register_error(ELSE_WINDOWS_1252, _as_windows_1252)
+
+
+def encoding_of(start: bytes) -> str:
+    """The encoding that the first bytes show or declare; UTF-8 if they do neither."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    if re.match(rb"([^\0]\0){2}", start):
+        return "utf-16-le"
+    if re.match(rb"(\0[^\0]){2}", start):
+        return "utf-16-be"
+    if declared := re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", start, re.IGNORECASE):
+        try:
+            # Editors re-encode a file and leave its declaration: believe only one that can read itself.
+            if declared[0].decode(name := declared[1].decode()) == declared[0].decode():
+                return "utf-8" if codecs.lookup(name).name == "ascii" else name
+        except (LookupError, UnicodeError):
+            pass
+    return "utf-8"
+
+
+def decoded(data: bytes, name: str) -> Source:
+    text = data.decode(encoding_of(data[:200]), ELSE_WINDOWS_1252).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text or text.isspace():
+        raise InputError(f"{name}: the file is empty.")
+    return Source(name, text)
+
+
+def too_deep(name: str) -> LimitError:
+    return LimitError(f"{name}: it is nested more than {MAX_NESTING} levels deep, which no network needs.")
+
+
+def check_nesting(text: str, opening: bytes, closing: bytes, name: str) -> None:
+    if len(text) <= MAX_NESTING:
+        return
+    others = bytes(set(range(256)).difference(opening + closing))
+    as_steps = bytes.maketrans(opening + closing, b"\x01" * len(opening) + b"\xff" * len(closing))
+    steps = np.frombuffer(text.encode("ascii", "ignore").translate(as_steps, others), np.int8)
+    if steps.cumsum(dtype=np.int32).max(initial=0) > MAX_NESTING:
+        raise too_deep(name)

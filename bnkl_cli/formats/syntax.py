@@ -1,0 +1,137 @@
+"""What BIF, NET and DSC share: Lark parsing, comments, quoting, and lists of names and numbers."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+
+from bnkl_cli.formats.source import Source
+from bnkl_cli.model.network import Array
+from bnkl_cli.wording import shortened
+
+STRING = r'"(?:[^"\\]++|\\[\s\S])*+"'
+C_COMMENT = r"//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)"
+
+_TERMINALS_IN_WORDS = {
+    "ATTRIBUTE": "an attribute that ends in ';'",
+    "DEFAULT": "'default'",
+    "FAMILY": "a node and its parents in round brackets",
+    "NAME": "a name",
+    "PROPERTY": "'property'",
+    "ROWS": "a row like '(a, b) 0.5, 0.5;'",
+    "TABLE": "'table'",
+    "TYPE": "a type like 'discrete [ 2 ] { a, b }'",
+}
+
+
+@cache
+def _parser(grammar: str) -> Lark:
+    package = Path(__file__).parents[1]
+    # A wheel carries the grammars inside the package; a checkout keeps them beside it.
+    folder = package / "grammars" if (package / "grammars").is_dir() else package.parent / "grammars"
+    return Lark.open(str(folder / f"{grammar}.lark"), parser="lalr", maybe_placeholders=False)
+
+
+def parse(source: Source, grammar: str, text: str) -> Tree[Any]:
+    """Parse `text`, which is the source's with the comments blanked out."""
+    parser = _parser(grammar)
+    try:
+        return parser.parse(text)
+    except UnexpectedToken as error:
+        at_end = error.token.type == "$END"
+        offset, expected = len(text.rstrip()) if at_end else error.token.start_pos or 0, error.accepts
+    except UnexpectedCharacters as error:
+        at_end, offset, expected = False, error.pos_in_stream or 0, error.allowed
+    choices = sorted(
+        _TERMINALS_IN_WORDS.get(name) or f"'{parser.get_terminal(name).pattern.value}'"
+        for name in expected
+        if name not in ("$END", "OTHER_NODE", "ROW")
+    )
+    found = "the file ends too soon" if at_end else f"this is not valid {grammar.upper()}"
+    raise source.error_at(offset, f"{found}; expected {' or '.join(choices)}.")
+
+
+def without_comments(text: str, comment: str, string: str = STRING) -> str:
+    """The text with blanks for its comments, so that every position stays where it was."""
+
+    def blanked(match: re.Match[str]) -> str:
+        found = match[0]
+        return found if found[0] == '"' else "\n".join(" " * len(line) for line in found.split("\n"))
+
+    return re.sub(f"{string}|{comment}", blanked, text)
+
+
+def without_c_comments(text: str) -> str:
+    if "/" not in text:
+        return text
+    # A string stops at the end of its line here, so that a lone quote in a property hides no comment.
+    return without_comments(text, C_COMMENT, r'"(?:[^"\\\n]++|\\.)*+"')
+
+
+def unquoted(name: str) -> str:
+    name = name.strip()
+    if len(name) < 2 or name[0] != '"' or name[-1] != '"':
+        return name
+    return re.sub(r'\\(["\\])', r"\1", name[1:-1]) if "\\" in name else name[1:-1]
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def split_names(text: str) -> list[str]:
+    """A list of names: split on commas if it has any, else on blanks."""
+    if '"' not in text:
+        return list(filter(None, map(str.strip, text.split(",")))) if "," in text else text.split()
+    bare = r'[^\s,"][^,"]*+' if "," in re.sub(STRING, "", text) else r'[^\s"]++'
+    return [unquoted(name) for name in re.findall(f"{STRING}|{bare}", text)]
+
+
+def split_family(header: str, declared: dict[str, int]) -> tuple[list[str], list[str]]:
+    """The names before and after the bar of `(child | parents)`."""
+
+    def names(text: str) -> list[str]:
+        if text.strip() in declared:
+            return [text.strip()]
+        # Blanks inside a piece separate names too, unless the piece is itself a name.
+        return [name for piece in split_names(text) for name in ([piece] if piece in declared else piece.split())]
+
+    inside = header[1:-1]
+    bar = (re.sub(STRING, lambda found: " " * len(found[0]), inside) if '"' in inside else inside).find("|")
+    if bar >= 0:
+        return names(inside[:bar]), names(inside[bar + 1 :])
+    members = names(inside)
+    return members[:1], members[1:]
+
+
+def as_numbers(words: list[str], text: str) -> Array:
+    """The words of `text` as floats, with NaN for R's NA. Raises ValueError."""
+    if "_" in text:  # Python would read 1_0 as ten
+        raise ValueError(text)
+    return np.array(["nan" if word == "NA" else word for word in words] if "NA" in text else words, float)
+
+
+def numbers_in(source: Source, text: str, offset: int, separators: str = ",") -> Array:
+    """The numbers in `text`, which stands at `offset` in the source."""
+    for separator in separators:
+        text = text.replace(separator, " ")
+    try:
+        return as_numbers(text.split(), text)
+    except ValueError:
+        word = next(word for word in re.finditer(r"\S+", text) if not _is_number(word[0]))
+    raise source.error_at(offset + word.start(), f"expected a number or ';', but found {shortened(word[0], 30)}.")
+
+
+def _is_number(word: str) -> bool:
+    try:
+        as_numbers([word], word)
+    except ValueError:
+        return False
+    return True
+
+
+def start_of(token: Token) -> int:
+    return token.start_pos or 0

@@ -1,0 +1,78 @@
+"""Reads GeNIe's XDSL: table, deterministic and noisy-MAX nodes."""
+
+import numpy as np
+
+from bnkl_cli.formats.builder import WARNED_SLACK, Builder, Family, clean_name
+from bnkl_cli.formats.xml_tree import Element
+from bnkl_cli.model.network import Array, Network
+from bnkl_cli.wording import listed
+
+_OTHER_KINDS = {"decision": "decision", "utility": "utility", "mau": "utility", "equation": "an equation node"}
+
+
+def read(root: Element) -> Network:
+    builder = Builder(root.source)
+    nodes = root.one("nodes").children
+    for node in nodes:
+        name = node.attributes.get("id", "")
+        if node.tag not in _TABLES:
+            kind = _OTHER_KINDS.get(node.tag, f"a {node.tag} node")
+            raise builder.not_a_bayesian_network(name, kind, node.line)
+        if "dynamic" in node.attributes:
+            raise builder.not_a_bayesian_network(name, "a temporal node of a dynamic network", node.line)
+        builder.declare_discrete(name, [state.attributes.get("id", "") for state in node.all("state")], node.line)
+    if any(block.children for block in root.all("dynamic")):
+        raise builder.not_a_bayesian_network("this", "a dynamic network, with temporal arcs")
+    apps = [genie.attributes.get("app", "") for block in root.all("extensions") for genie in block.all("genie")]
+    for node in nodes:
+        parents = [name for block in node.all("parents") for name in block.text.split()]
+        family = builder.family(node.attributes["id"], parents, node.line)
+        if len(parents) > 1 and any("agrum" in app.lower() for app in apps):
+            raise family.error(
+                f"aGrUM wrote this file, and some of its versions reverse the order of the parents in XDSL, so "
+                f"the table of {family.name} could be in either order. Save the network from pyAgrum as BIF."
+            )
+        family.set_table(_TABLES[node.tag](node, family))
+    return builder.build()
+
+
+def _deterministic(node: Element, family: Family) -> Array:
+    results = [clean_name(state) for state in node.one("resultingstates").text.split()]
+    position = {state: at for at, state in enumerate(family.states)}
+    if unknown := sorted(set(results) - set(position)):
+        raise family.error(f"{family.name} results in {listed(unknown)}, but its states are {listed(position)}.")
+    if len(results) != family.row_count:
+        raise family.error(f"{family.name} lists {len(results)} resulting states, but needs {family.row_count}.")
+    table = np.zeros((len(results), len(position)))
+    table[np.arange(len(results)), [position[state] for state in results]] = 1
+    return table
+
+
+def _noisy_max(node: Element, family: Family) -> Array:
+    """The child is its causes' most severe effect, and the first state is the most severe."""
+    size, cause_count = len(family.states), sum(family.shape)
+    parameters = node.one("parameters").numbers()
+    if parameters.size != (cause_count + 1) * size:
+        raise family.error(f"{family.name} has {parameters.size} parameters, but needs {(cause_count + 1) * size}.")
+    effects = parameters.reshape(-1, size)
+    if not (((effects >= 0) & (effects <= 1 + WARNED_SLACK)).all() and abs(effects.sum(1) - 1).max() <= WARNED_SLACK):
+        raise family.error(f"the parameters of {family.name} must be distributions: at least 0, and summing to 1.")
+    family.note_rescaled(effects.sum(axis=1), "a noisy-MAX distribution")
+    tails = effects[:, ::-1].cumsum(axis=1)[:, ::-1]
+    tails = tails / tails[:, :1]
+    strengths = node.one("strengths").numbers()
+    at_least_as_mild, start = tails[-1], 0
+    for count in family.shape:
+        states = strengths[start : start + count]
+        if len(strengths) != cause_count or sorted(states) != list(range(count)):
+            raise family.error(f"the strengths of {family.name} must list each state of each parent once.")
+        at_least_as_mild = at_least_as_mild[..., None, :] * tails[start + states.argsort()]
+        start += count
+    return np.abs(np.diff(at_least_as_mild, append=0))
+
+
+_TABLES = {
+    "cpt": lambda node, _: node.one("probabilities").numbers(),
+    "deterministic": _deterministic,
+    "noisymax": _noisy_max,
+}

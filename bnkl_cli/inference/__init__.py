@@ -1,0 +1,1 @@
+"""Plans, contraction, moments and sampling: arrays in, arrays out."""
