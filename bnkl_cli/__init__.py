@@ -1,1 +1,25 @@
+"""Exact entropy and Kullback-Leibler divergence of Bayesian networks.
+
+>>> from bnkl_cli import kl
+>>> round(kl("sample_networks/discrete-p.bif", "sample_networks/discrete-q.dsc").value, 6)
+0.687259
+"""
+
+from typing import TYPE_CHECKING
+
+from bnkl_cli.errors import BnklError, InputError, LimitError
+
+if TYPE_CHECKING:
+    from bnkl_cli.api import Network, Result, entropy, kl, load
+
 __version__ = "0.1.0"
+__all__ = ["BnklError", "InputError", "LimitError", "Network", "Result", "entropy", "kl", "load"]
+
+
+def __getattr__(name: str) -> object:
+    """NumPy is imported on first use, so that `bnkl --version` and shell completion do not wait for it."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from bnkl_cli import api
+
+    return getattr(api, name)

@@ -21,7 +21,7 @@ class Limits(NamedTuple):
     def max_cells(self) -> int:
         return self.max_memory // CELL_BYTES
 
-    def check(self, task: str, *, cells: float, work: float, instead: str) -> None:
+    def check(self, task: str, *, cells: float, work: float, instead: str = ESTIMATE_INSTEAD) -> None:
         """Refuse a task that holds `cells` at once or takes `work`, before it starts."""
         if cells > self.max_cells:
             raise self.too_little_memory(task, cells, instead)

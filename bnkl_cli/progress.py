@@ -3,19 +3,16 @@
 from collections.abc import Callable
 from contextvars import ContextVar
 
-Listener = Callable[[str, float, float | None], None]
-listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+listener: ContextVar[Callable[["Task"], None] | None] = ContextVar("listener", default=None)
 
 
 class Task:
-    """A stage of work. Its total is None where it is not known."""
+    """A stage of work. Its total is None where it is not known. An `outer` one is made of other stages."""
 
-    def __init__(self, label: str, total: float | None = None) -> None:
-        self._label, self._total, self._done = label, total, 0.0
-        self._listener = listener.get()
-        self.advance(0)
+    def __init__(self, label: str, total: float | None = None, *, outer: bool = False) -> None:
+        self.label, self.total, self.outer, self.done = label, total, outer, 0.0
+        if listen := listener.get():
+            listen(self)
 
     def advance(self, amount: float = 1) -> None:
-        if self._listener:
-            self._done += amount
-            self._listener(self._label, self._done, self._total)
+        self.done += amount

@@ -59,3 +59,21 @@ def csv_cell(text: str) -> str:
     """A name as a CSV cell that stays text in a spreadsheet."""
     text = "'" + text if looks_like_formula(text) else text
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
+
+
+def figure(value: float, decimals: int = 6) -> str:
+    """A number for people: fixed decimals, unless that would hide it or make it very long."""
+    if value == 0 or 10.0 ** (2 - decimals) <= abs(value) < 1e10:
+        return f"{value + 0.0:.{decimals}f}"
+    return f"{value:.{decimals // 2 if abs(value) < 1 else decimals}e}"
+
+
+def printable(text: str) -> str:
+    """A name from a file must not be able to move the cursor, or start a new line."""
+    if text.isprintable():
+        return text
+    return re.sub(
+        "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]",
+        lambda found: ascii(found[0])[1:-1],
+        text,
+    )

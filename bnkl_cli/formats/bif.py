@@ -15,17 +15,15 @@ _NOISY_MAX = re.compile(r'property\s+"?function\s*=?\s*max\b')
 
 
 def read(source: Source) -> Network:
-    tree = parse(source, "bif", without_c_comments(source.text))
-    found = [inner for block in tree.children for inner in (block.children if block.data == "network" else [block])]
-    found = [block for block in found if not isinstance(block, Token)]
+    found = parse(source, "bif", without_c_comments(source.text))
     builder = Builder(source.name)
     for block in found:
-        if block.data == "variable":
-            name, *statements = block.children
+        if block.kind == "variable":
+            name, *statements = block.tokens
             blocks.declare(builder, name, next(token for token in statements if token.type == "TYPE"))
     for block in found:
-        if block.data == "probability":
-            _read_distribution(source, builder, *block.children)
+        if block.kind == "probability":
+            _read_distribution(source, builder, *block.tokens)
     return builder.build()
 
 

@@ -9,7 +9,15 @@ from lark import Token
 from bnkl_cli.formats.builder import Builder, Family
 from bnkl_cli.formats.rows import LabelledRows
 from bnkl_cli.formats.source import Source
-from bnkl_cli.formats.syntax import STRING, as_numbers, numbers_in, split_family, split_names, start_of, unquoted
+from bnkl_cli.formats.syntax import (
+    STRING,
+    as_numbers,
+    numbers_in,
+    split_family,
+    split_names,
+    start_of,
+    unquoted,
+)
 from bnkl_cli.model.network import Array
 from bnkl_cli.wording import counted
 

@@ -106,7 +106,10 @@ def _in_order(values: Array, axis: int, labels: list[str] | None, wanted: tuple[
 
 def _read_regressions(family: Family, node: Record) -> None:
     variables, width = family.builder.variables, 1 + len(family.regressors)
-    coefficients, sd = as_array(node["coefficients"], "coefficients"), as_array(field(node, "sd"), "sd").values
+    coefficients, sd = (
+        as_array(node["coefficients"], "coefficients"),
+        as_array(field(node, "sd"), "sd").values,
+    )
     if (sd < 0).any():
         raise WrongShape("`sd` is negative")
     matrix = coefficients.values.reshape(-1, 1) if family.row_count == 1 else np.atleast_2d(coefficients.values)
@@ -117,7 +120,10 @@ def _read_regressions(family: Family, node: Record) -> None:
         )
     if (labels := coefficients.labels[0]) and len(labels) == width:
         wanted = ("(Intercept)", *(variables[i].name for i in family.regressors))
-        labels = ["(Intercept)" if at == 0 and label.strip("`") not in wanted else label.strip("`") for at, label in enumerate(labels)]
+        labels = [
+            "(Intercept)" if at == 0 and label.strip("`") not in wanted else label.strip("`")
+            for at, label in enumerate(labels)
+        ]
         matrix = _in_order(matrix, 0, labels, wanted, "`coefficients`")
     # A column per configuration of the discrete parents, the first of them fastest.
     columns = np.vstack([matrix, _variances(sd.ravel(), node)]).reshape((width + 1, *family.shape), order="F")

@@ -94,7 +94,12 @@ class NumberReader:
             self._settle_commas([cell for cell in cells if "," in cell])
         try:
             numbers = np.array(text.replace(",", ".").split("\0") if "," in marks else cells, float)
-            if "_" not in text and len(numbers) == len(cells) and not (np.abs(numbers) > LARGEST_NUMBER).any() and len(self._marks | marks) < 2:
+            if (
+                "_" not in text
+                and len(numbers) == len(cells)
+                and not (np.abs(numbers) > LARGEST_NUMBER).any()
+                and len(self._marks | marks) < 2
+            ):
                 self._marks |= marks
                 return numbers
         except ValueError:

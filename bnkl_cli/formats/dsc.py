@@ -17,16 +17,16 @@ _FUNCTION = re.compile(r"(function|type)\b")
 
 
 def read(source: Source) -> Network:
-    tree = parse(source, "dsc", without_c_comments(source.text))
+    found = parse(source, "dsc", without_c_comments(source.text))
     builder = Builder(source.name)
-    for block in tree.children:
-        if block.data == "node":
-            name, *statements = block.children
+    for block in found:
+        if block.kind == "node":
+            name, *statements = block.tokens
             blocks.declare(builder, name, next(token for token in statements if token.type == "TYPE"))
     order_assumed = []
-    for block in tree.children:
-        if block.data == "probability":
-            header, *statements = block.children
+    for block in found:
+        if block.kind == "probability":
+            header, *statements = block.tokens
             family = blocks.family_of(builder, header)
             if any(token.type == "ATTRIBUTE" and _FUNCTION.match(token) for token in statements):
                 raise builder.not_a_bayesian_network(family.name, "given by a function", header.line)

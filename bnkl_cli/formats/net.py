@@ -2,15 +2,14 @@
 
 import re
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
-from lark import Token, Tree
+from lark import Token
 
 from bnkl_cli.formats.blocks import family_of
 from bnkl_cli.formats.builder import Builder, Family, clean_name
 from bnkl_cli.formats.source import Source, check_nesting
-from bnkl_cli.formats.syntax import STRING, numbers_in, parse, start_of, unquoted, without_comments
+from bnkl_cli.formats.syntax import STRING, Block, numbers_in, parse, start_of, unquoted, without_comments
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import shortened
 
@@ -20,9 +19,7 @@ TRUE_NAME = "bnkl_name"
 _NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?![\w.])"
 _NAME = r"[\w.]++"
 _NORMAL = re.compile(rf"[\s()]*+normal\s*+\(([^,()]*+),\s*+([-+]?{_NUMBER})\s*+\)", re.IGNORECASE)
-_TERM = re.compile(
-    rf"([-+\s]*+)(?:({_NUMBER})(?:\s*+\*\s*+({_NAME}))?|({_NAME})(?:\s*+\*\s*+([-+]?{_NUMBER}))?)\s*+"
-)
+_TERM = re.compile(rf"([-+\s]*+)(?:({_NUMBER})(?:\s*+\*\s*+({_NAME}))?|({_NAME})(?:\s*+\*\s*+([-+]?{_NUMBER}))?)\s*+")
 _OTHER_KINDS = {
     "temporal": "a temporal node of a dynamic network",
     "instance": "an instance node, which stands for another network",
@@ -35,36 +32,34 @@ Attributes = dict[str, Token]
 def read(source: Source) -> Network:
     text = without_comments(source.text, r"%[^\n]*+") if "%" in source.text else source.text
     builder = Builder(source.name)
-    blocks = _declarations(builder, parse(source, "net", text))
+    blocks = parse(source, "net", text)
+    _check_plain(builder, blocks)
     true_names = {}
     for block in blocks:
-        if block.data in ("discrete", "continuous"):
-            token, *statements = block.children
+        if block.kind in ("discrete", "continuous"):
+            token, *statements = block.tokens
             name, attributes = unquoted(token), _attributes(builder, statements)
-            if block.data == "discrete":
+            if block.kind == "discrete":
                 builder.declare_discrete(name, _states(attributes), token.line)
             else:
                 builder.declare_continuous(name, token.line)
             if TRUE_NAME in attributes:
                 true_names[name] = clean_name(unquoted(_value(attributes[TRUE_NAME])))
     for block in blocks:
-        if block.data == "potential":
-            header, *statements = block.children
+        if block.kind == "potential":
+            header, *statements = block.tokens
             _read_potential(source, family_of(builder, header), _attributes(builder, statements))
     builder.rename(true_names)
     return builder.build()
 
 
-def _declarations(builder: Builder, tree: Tree[Any]) -> list[Tree[Any]]:
-    classes = [block for block in tree.children if isinstance(block, Tree) and block.data == "class"]
-    found = [*tree.children, *(inner for block in classes for inner in block.children)]
-    for token in found:
-        if isinstance(token, Token) and token.type == "OTHER_NODE":
+def _check_plain(builder: Builder, blocks: list[Block]) -> None:
+    for token in (token for block in blocks if block.kind in ("start", "class") for token in block.tokens):
+        if token.type == "OTHER_NODE":
             kind, name, *_ = *re.findall(r"[^\s:{(]+", token.removeprefix("discrete")[:200]), "a node"
             raise builder.not_a_bayesian_network(name, _OTHER_KINDS.get(kind, kind), token.line)
-    if len(classes) > 1:
-        raise builder.error(f"the file holds {len(classes)} classes. Save the one you want by itself.")
-    return [block for block in found if isinstance(block, Tree)]
+    if (classes := sum(block.kind == "class" for block in blocks)) > 1:
+        raise builder.error(f"the file holds {classes} classes. Save the one you want by itself.")
 
 
 def _attributes(builder: Builder, statements: list[Token]) -> Attributes:

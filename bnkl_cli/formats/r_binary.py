@@ -67,7 +67,9 @@ def _bounded_sequences(source: str) -> dict[bytes, Callable[[Any], Any]]:
 
         return expand_within_limit
 
-    return {name: bounded(expand) if name.startswith(b"compact") else expand for name, expand in DEFAULT_ALTREP_MAP.items()}
+    return {
+        name: bounded(expand) if name.startswith(b"compact") else expand for name, expand in DEFAULT_ALTREP_MAP.items()
+    }
 
 
 def _pairs(pairlist: Any) -> dict[str, Any]:

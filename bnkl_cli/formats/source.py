@@ -50,7 +50,7 @@ def display_name(path: str) -> str:
 @contextmanager
 def opened(path: str) -> Iterator[Any]:
     """The file as a buffered stream of bytes, decompressed if need be."""
-    damage: tuple[type[Exception], ...] = (EOFError, zlib.error)
+    damage: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error)
     try:
         with ExitStack() as stack:
             stream: Any = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
@@ -68,13 +68,13 @@ def opened(path: str) -> Iterator[Any]:
             elif start.startswith(b"\xfd7zXZ"):
                 import lzma
 
-                stream, damage = lzma.LZMAFile(stream), (EOFError, lzma.LZMAError)
+                stream, damage = stack.enter_context(lzma.LZMAFile(stream)), (*damage, lzma.LZMAError)
             yield stream
     except FileNotFoundError:
         folder, name = os.path.split(path)
         neighbours = os.listdir(folder or ".") if os.path.isdir(folder or ".") else []
         raise InputError(f"{path}: there is no such file.{did_you_mean(name, neighbours)}") from None
-    except (OSError, *damage) as error:
+    except damage as error:
         cause = getattr(error, "strerror", None) or f"the compressed data are damaged or cut short ({error})"
         raise InputError(f"{display_name(path)}: cannot read it: {cause}.") from None
 

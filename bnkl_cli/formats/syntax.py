@@ -3,7 +3,7 @@
 import re
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
@@ -35,11 +35,23 @@ def _parser(grammar: str) -> Lark:
     return Lark.open(str(folder / f"{grammar}.lark"), parser="lalr", maybe_placeholders=False)
 
 
-def parse(source: Source, grammar: str, text: str) -> Tree[Any]:
-    """Parse `text`, which is the source's with the comments blanked out."""
+class Block(NamedTuple):
+    """A match of the grammar's rule `kind`, without the blocks inside it."""
+
+    kind: str
+    tokens: list[Token]
+
+
+def _flattened(tree: Tree[Token]) -> list[Block]:
+    blocks = [Block(tree.data, [child for child in tree.children if isinstance(child, Token)])]
+    return blocks + [block for child in tree.children if isinstance(child, Tree) for block in _flattened(child)]
+
+
+def parse(source: Source, grammar: str, text: str) -> list[Block]:
+    """The blocks of `text`, which is the source's with the comments blanked out."""
     parser = _parser(grammar)
     try:
-        return parser.parse(text)
+        return _flattened(parser.parse(text))
     except UnexpectedToken as error:
         at_end = error.token.type == "$END"
         offset, expected = len(text.rstrip()) if at_end else error.token.start_pos or 0, error.accepts

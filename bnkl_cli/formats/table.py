@@ -71,10 +71,16 @@ class DataTable:
             size = int(complete.sum())
             kept, dropped = kept + size, dropped + len(complete) - size
             if size:
-                yield Rows(size, {i: column[complete] for i, column in columns.items()}, np.array(cells.lines)[complete])
+                yield Rows(
+                    size,
+                    {i: column[complete] for i, column in columns.items()},
+                    np.array(cells.lines)[complete],
+                )
         where = listed(variables[i].name for i in sorted(gaps))
         if not kept:
-            raise InputError(f"{self.name}: " + (f"every row lacks a value, in {where}." if gaps else "it has no rows."))
+            raise InputError(
+                f"{self.name}: " + (f"every row lacks a value, in {where}." if gaps else "it has no rows.")
+            )
         if dropped:
             self.warnings.append(f"{self.name}: left out {counted(dropped, 'row')} with a missing value, in {where}.")
 

@@ -14,7 +14,9 @@ from bnkl_cli.wording import listed
 NETWORK_FORMATS = ("bif", "net", "dsc", "json")
 
 _SAFE_WITHOUT_QUOTES = re.compile(r'(?!.*//)[^\s,;|(){}"*\\]+')
-_BIF_IDENTIFIER = re.compile(r"(?!(network|variable|probability|property|type|discrete|table|default)$)[\w.?%-]+", re.ASCII)
+_BIF_IDENTIFIER = re.compile(
+    r"(?!(network|variable|probability|property|type|discrete|table|default)$)[\w.?%-]+", re.ASCII
+)
 _NET_IDENTIFIER = re.compile(
     r"(?!(net|class|node|discrete|continuous|potential|decision|utility|data|states|normal|experience)$)[A-Za-z_]\w*",
     re.ASCII,
@@ -26,7 +28,9 @@ def format_for(path: str, asked: str | None) -> str:
         return asked or "json"
     extension = path.lower().removesuffix(".gz").rpartition(".")[2]
     if extension not in NETWORK_FORMATS:
-        raise InputError(f"{path}: cannot tell which format to write. End it in .bif, .net, .dsc or .json, or use --to.")
+        raise InputError(
+            f"{path}: cannot tell which format to write. End it in .bif, .net, .dsc or .json, or use --to."
+        )
     return extension
 
 
@@ -66,8 +70,12 @@ def _header(names: list[str], separator: str) -> str:
 
 def _bif(network: Network, warnings: list[str]) -> Iterator[str]:
     labels = dict.fromkeys(label for name, states, _ in network.variables for label in (name, *states))
-    if odd := [label for label in labels if not _BIF_IDENTIFIER.fullmatch(label) or re.fullmatch(r"-?\d*[.e][-\d]+", label)]:
-        warnings.append(f"Some programs, pyAgrum among them, cannot read these names in BIF: {listed(odd)}. NET suits them better.")
+    if odd := [
+        label for label in labels if not _BIF_IDENTIFIER.fullmatch(label) or re.fullmatch(r"-?\d*[.e][-\d]+", label)
+    ]:
+        warnings.append(
+            f"Some programs, pyAgrum among them, cannot read these names in BIF: {listed(odd)}. NET suits them better."
+        )
     names = [_spelled(name) for name in network.names]
     states = [[_spelled(state) for state in variable.states] for variable in network.variables]
     yield "network unknown {\n}\n"
@@ -131,7 +139,9 @@ def _net_identifiers(names: Iterable[str]) -> list[str]:
 def _normals(node: GaussianNode, names: list[str]) -> Iterator[str]:
     rows = node.coefficients.reshape(node.variance.size, -1).tolist()
     for (intercept, *slopes), variance in zip(rows, node.variance.ravel().tolist()):
-        terms = (f" {'-' if slope < 0 else '+'} {abs(slope)!r} * {names[j]}" for slope, j in zip(slopes, node.regressors))
+        terms = (
+            f" {'-' if slope < 0 else '+'} {abs(slope)!r} * {names[j]}" for slope, j in zip(slopes, node.regressors)
+        )
         yield f"normal({intercept!r}{''.join(terms)}, {variance!r})"
 
 

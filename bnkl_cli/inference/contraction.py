@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import product
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,8 @@ def run(
 
 def sliced(table: Table, cut: Mapping[int, slice]) -> Table:
     axes, array = table
-    return axes, array[(*(cut.get(variable, slice(None)) for variable in axes), ...)]
+    index: tuple[Any, ...] = (*(cut.get(variable, slice(None)) for variable in axes), ...)
+    return axes, array[index]
 
 
 def _one_pass(sweep: Sweep, inputs: list[Table], task: Task, work: float, keep_support: bool) -> dict[Variables, Table]:
@@ -78,7 +80,9 @@ def contract(left: Table, right: Table, kept: Variables) -> Table:
     if a.size * b.size <= SMALL_TABLES:
         label = dict(zip({*left_axes, *right_axes}, range(52))).__getitem__
         axes = tuple(kept)
-        return axes, np.asarray(np.einsum(a, list(map(label, left_axes)), b, list(map(label, right_axes)), list(map(label, axes))))
+        return axes, np.asarray(
+            np.einsum(a, list(map(label, left_axes)), b, list(map(label, right_axes)), list(map(label, axes)))
+        )
     if a.size < b.size:  # the larger table's layout leads, so that it is copied in long runs, or not at all
         (left_axes, a), (right_axes, b) = right, left
     shared = [variable for variable in left_axes if variable in right_axes]

@@ -1,6 +1,7 @@
 """Marginals of a network's discrete variables, planned in batches and remembered."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,15 @@ from bnkl_cli.inference.sweep import Variables
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.network import Array, Network, Scope
 from bnkl_cli.progress import Task
+
+
+class Effort(NamedTuple):
+    """The totals of the plans that have been run."""
+
+    sweeps: int = 0
+    steps: int = 0
+    work: float = 0.0
+    peak_cells: float = 0.0
 
 
 class _Covers:
@@ -32,7 +42,7 @@ class Marginals:
 
     def __init__(self, network: Network, limits: Limits) -> None:
         self.network, self.limits = network, limits
-        self.last_plan = Plan([])
+        self.effort = Effort()
         # A variable with one state is certain, and would only use up axes.
         self._certain = frozenset(i for i in network.discrete if network.sizes[i] == 1)
         self._tables: dict[int, Table] = {}
@@ -77,8 +87,10 @@ class Marginals:
                 self._known[scope] = table
                 self._covers.add(scope)
                 self._known_cells += table[1].size
-        if plan.sweeps:
-            self.last_plan = plan
+        sweeps, steps, work, peak = self.effort
+        self.effort = Effort(
+            sweeps + len(plan.sweeps), steps + plan.step_count, work + plan.work, max(peak, plan.peak_cells)
+        )
 
     def of(self, scope: Scope) -> Array:
         axes = tuple([variable for variable in scope if variable not in self._certain])

@@ -41,7 +41,9 @@ def eliminate(graph: Graph, bits: Sequence[float], most_cells: float, rule: Rule
         neighbours = graph[variable]
         if weight[variable] > most_bits:
             return 1e9 + weight[variable]  # it cannot be taken yet, and a hub would be slow to score
-        added = sum([bits[other] * sum(map(bits_of, neighbours - graph[other])) - bits[other] ** 2 for other in neighbours])
+        added = sum(
+            [bits[other] * sum(map(bits_of, neighbours - graph[other])) - bits[other] ** 2 for other in neighbours]
+        )
         return added + weight[variable] / 64
 
     most_bits = math.log2(max(most_cells, 1))

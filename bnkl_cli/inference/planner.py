@@ -13,16 +13,14 @@ from bnkl_cli.inference.ordering import Elimination, Rule, eliminate, moral_grap
 from bnkl_cli.inference.sweep import PRODUCTS_PER_CELL, STEP_WORK, Sweep, Variables, build_sweep, costed
 from bnkl_cli.limits import CELLS_PER_SECOND, Limits
 from bnkl_cli.model.graph import ancestral_order
-import os
-K=lambda n,d: float(os.environ.get(n,d))
 
 # What it costs, in cells per variable, to find an order. "As listed" is topological, which suits grids.
 RULE_WORK: dict[Rule, float] = {"smallest clique": 6_000, "as listed": 6_000, "least fill-in": 60_000}
 # Another order is tried only if the best so far costs this many times more than the try.
-THRIFT = K("THRIFT",20)
-PARTS=int(K("PARTS",4))
+THRIFT = 20
+PARTS = 4
 # A sweep with no more work than this per variable is mostly overhead, which dividing it would only add to.
-SETTLED_WORK = K("SETTLED",6) * STEP_WORK
+SETTLED_WORK = 4 * STEP_WORK
 # After this much planning, judge the rest by what has been planned.
 PATIENCE = 2 * CELLS_PER_SECOND
 TASK = "Exact inference"
@@ -64,7 +62,11 @@ class Planner:
             if whole := self._sweep(batch, self._limits.max_work - work):
                 best = self._improved(batch, whole)
                 sweeps += best.sweeps
-                work, overhead, answered = work + best.work, overhead + best.step_count * STEP_WORK, answered + len(batch)
+                work, overhead, answered = (
+                    work + best.work,
+                    overhead + best.step_count * STEP_WORK,
+                    answered + len(batch),
+                )
                 foreseen = overhead / answered * len(wanted) / 2
                 if self._spent > PATIENCE and foreseen > self._limits.max_work:
                     raise self._limits.too_much_work(TASK, foreseen)
@@ -120,7 +122,7 @@ class Planner:
     def _refusal(self, batch: list[Variables], work_so_far: float) -> LimitError:
         """Why a single marginal cannot be had."""
         families = {node: self._families[node] for node in ancestral_order(self._parents, batch[0])}
-        graphs = ((moral_graph([*families.values(), *batch]), rule) for rule in ("smallest clique", "as listed"))
+        graphs = ((moral_graph([*families.values(), *batch]), rule) for rule in list(RULE_WORK)[:2])
         orders = [order for graph, rule in graphs if (order := eliminate(graph, self._bits, 1e60, rule))]
         if not orders:
             return self._limits.too_much_work(TASK, 1e58)

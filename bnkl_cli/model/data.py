@@ -1,6 +1,7 @@
 """Observations of a network's variables, a chunk at a time."""
 
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import AbstractContextManager
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -35,5 +36,7 @@ class Rows(NamedTuple):
 class Data(Protocol):
     name: str
     warnings: list[str]
+
+    def rereadable(self) -> AbstractContextManager["Data"]: ...
 
     def chunks(self, variables: Sequence[Variable], needed: Collection[int]) -> Iterator[Rows]: ...

@@ -1,34 +1,12 @@
-"""How two graphs on the same nodes differ: arc by arc, and as Markov equivalence classes."""
-
-from typing import NamedTuple
+"""How two graphs on the same nodes differ as Markov equivalence classes."""
 
 from bnkl_cli.model.graph import Parents, topological_order
 
 Arc = tuple[int, int]
 
 
-class ArcChanges(NamedTuple):
-    """Arcs as (parent, child); a reversed arc is given as the reference has it."""
-
-    kept: list[Arc]
-    missing: list[Arc]
-    extra: list[Arc]
-    reversed: list[Arc]
-
-
 def arcs_of(parents: Parents) -> set[Arc]:
     return {(parent, child) for child, its_parents in enumerate(parents) for parent in its_parents}
-
-
-def arc_changes(reference: Parents, candidate: Parents) -> ArcChanges:
-    before, after = arcs_of(reference), arcs_of(candidate)
-    turned = {(child, parent) for parent, child in after}
-    return ArcChanges(
-        kept=sorted(before & after),
-        missing=sorted(before - after - turned),
-        extra=sorted(arc for arc in after - before if arc[::-1] not in before),
-        reversed=sorted(before & turned),
-    )
 
 
 def compelled_arcs(parents: Parents) -> set[Arc]:

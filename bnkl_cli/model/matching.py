@@ -58,9 +58,7 @@ def _differences(ours: Sequence[str], theirs: Sequence[str], our_source: str, th
     return lines + ([f"near matches, to rename in one file: {'; '.join(guesses)}"] if guesses else [])
 
 
-def _state_picks(
-    reference: Network, network: Network, moved_to: list[int]
-) -> tuple[dict[int, list[int]], list[str]]:
+def _state_picks(reference: Network, network: Network, moved_to: list[int]) -> tuple[dict[int, list[int]], list[str]]:
     """How to reorder each variable's states, and the variables whose states can only go by position."""
     picks, by_position, faults = {}, [], []
     for i, theirs in enumerate(network.variables):

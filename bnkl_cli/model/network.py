@@ -4,7 +4,7 @@ Variables are known by their positions in `Network.nodes`. NaN marks an undefine
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -39,6 +39,10 @@ class GaussianNode(NamedTuple):
     @property
     def parents(self) -> Scope:
         return self.switches + self.regressors
+
+    def at(self, rows: Array) -> tuple[Array, Array]:
+        """The coefficients and the variance in each of these configurations of the switches."""
+        return self.coefficients.reshape(self.variance.size, -1).take(rows, 0), self.variance.take(rows)
 
 
 Node = DiscreteNode | GaussianNode
@@ -87,6 +91,11 @@ class Network:
         return topological_order(self.parents)
 
     @cached_property
+    def position(self) -> dict[int, int]:
+        """Each node's place in `order`."""
+        return {node: at for at, node in enumerate(self.order)}
+
+    @cached_property
     def discrete(self) -> dict[int, DiscreteNode]:
         return {i: node for i, node in enumerate(self.nodes) if isinstance(node, DiscreteNode)}
 
@@ -107,12 +116,25 @@ class Network:
     def shape(self, scope: Iterable[int]) -> tuple[int, ...]:
         return tuple([self.sizes[variable] for variable in scope])
 
+    def rows_of(self, part: Scope, scope: Scope) -> Array:
+        return rows_within(self.shape(scope), tuple(map(scope.index, part)))
+
     def names_of(self, scope: Iterable[int]) -> list[str]:
         return [self.names[variable] for variable in scope]
 
     def replacing(self, nodes: dict[int, Node], warnings: Iterable[str] = ()) -> "Network":
         merged = [nodes.get(i, node) for i, node in enumerate(self.nodes)]
         return Network(self.variables, merged, self.source, (*self.warnings, *warnings))
+
+
+@lru_cache(maxsize=16)
+def rows_within(shape: tuple[int, ...], axes: tuple[int, ...]) -> Array:
+    """For each configuration of an array's axes, the number of the configuration of just these."""
+    rows = np.zeros(shape, np.intp)
+    for axis in axes:
+        rows *= shape[axis]
+        rows += np.arange(shape[axis]).reshape(-1, *[1] * (len(shape) - axis - 1))
+    return rows.ravel()
 
 
 def discrete_parents(node: Node) -> Scope:

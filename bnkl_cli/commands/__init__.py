@@ -1,0 +1,105 @@
+"""The `bnkl` command. This is the one place where errors become exit codes."""
+
+import gc
+import os
+import signal
+import sys
+from enum import IntEnum
+from importlib import import_module
+from typing import Any
+
+import click
+
+from bnkl_cli import __version__
+from bnkl_cli.commands.streams import say, spell_in_ascii_where_needed
+from bnkl_cli.errors import BnklError, LimitError
+from bnkl_cli.wording import did_you_mean
+
+COMMANDS = ("entropy", "kl", "compare", "info", "compose", "decompose", "fit", "sample", "convert")
+
+
+class Exit(IntEnum):
+    ABOVE_THRESHOLD = 1
+    BAD_INPUT = 2
+    OVER_LIMIT = 3
+    BUG = 70
+    INTERRUPTED = 130
+
+
+def exit_for(*errors: BnklError) -> Exit:
+    return Exit.OVER_LIMIT if all(isinstance(error, LimitError) for error in errors) else Exit.BAD_INPUT
+
+
+class _Commands(click.Group):
+    """Imports only the command that runs: on a small network, start-up is all there is."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name) if cmd_name in COMMANDS else None
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {args[0]!r}.{did_you_mean(args[0], COMMANDS)}")
+        return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except BnklError as error:
+            message, code = str(error), exit_for(error)
+        except MemoryError:
+            message = "the machine ran out of memory. Lower --max-memory, or use --method monte-carlo."
+            code = Exit.OVER_LIMIT
+        except KeyboardInterrupt:
+            message, code = "interrupted.", Exit.INTERRUPTED
+        except OSError as error:
+            message, code = (
+                f"{error.filename or 'input or output'}: {error.strerror or error}.",
+                Exit.BAD_INPUT,
+            )
+        except Exception as error:
+            if os.environ.get("BNKL_DEBUG"):
+                sys.excepthook(type(error), error, error.__traceback__)
+            message, code = (
+                f"a bug in bnkl: {error!r}. Please report it; BNKL_DEBUG=1 shows where it happened.",
+                Exit.BUG,
+            )
+        say("Error", message)
+        raise click.exceptions.Exit(code)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="bnkl", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Exact entropy and Kullback-Leibler divergence of Bayesian networks: discrete, Gaussian and conditional
+    linear Gaussian.
+
+    Reads BIF, Hugin NET, DSC, XMLBIF, XDSL, bnlearn's .rds, .rda and JSON, and pgmpy's Gaussian JSON, plain or
+    gzipped. A file named - is standard input.
+
+    \b
+    Examples:
+      bnkl entropy asia.bif
+      bnkl kl truth.bif learned.bif --by-node
+
+    Exits with 0 for a result, 1 above --fail-above, 2 for bad input, and 3 over a resource limit.
+    """
+
+
+def main() -> None:
+    # Networks hold no reference cycles, and searching them for some takes a third of the time to read one.
+    gc.disable()
+    spell_in_ascii_where_needed()
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # `bnkl ... | head` must not exit with 1
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinding removes drafts
+    try:
+        cli(prog_name="bnkl")
+    finally:
+        gc.freeze()  # spares a last search at exit

@@ -1,0 +1,75 @@
+import json
+from typing import Literal
+
+import click
+
+from bnkl_cli import api
+from bnkl_cli.commands import options
+from bnkl_cli.commands.showing import Report, show, show_written
+from bnkl_cli.formats.joint_json import as_document
+from bnkl_cli.formats.output import write_text
+from bnkl_cli.inference import composing
+from bnkl_cli.limits import Limits
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.traces.joints import compose_steps, joint_parts
+from bnkl_cli.model.network import switches_of
+from bnkl_cli.report.blocks import Facts, Headline, step_blocks
+from bnkl_cli.report.progress_bar import progress_bar
+from bnkl_cli.report.records import steps_record
+from bnkl_cli.report.results import described
+
+# A number on its way to JSON is a Python float and then text, and takes this many times its size in an array.
+COPIES_AS_JSON = 16
+
+
+@click.command(short_help="From a network to its global distribution.")
+@click.argument("net", type=options.FILE)
+@options.output("Save the whole distribution as JSON, for decompose.")
+@options.trace
+@options.undefined
+@options.limits
+@options.formats("table", "json", "markdown")
+def compose(
+    net: str,
+    output: str | None,
+    trace: bool,
+    undefined: Literal["uniform"] | None,
+    max_memory: int,
+    max_work: float,
+    form: str,
+) -> None:
+    """The global distribution of NET: a joint table, a multivariate normal, or a mixture of them.
+
+    \b
+    Examples:
+      bnkl compose gaussian.net --trace
+      bnkl compose asia.bif -o joint.json
+    """
+    with progress_bar():
+        reference = Reference(api.filled(net, undefined), Limits(max_memory, max_work))
+        network, copies = reference.network, COPIES_AS_JSON if output or form == "json" else 4
+        composing.check_size(
+            network,
+            switches_of(network),
+            reference.limits,
+            copies,
+            "do without it: entropy and kl do, by --method sparse",
+        )
+        reference.check_defined(reference.as_read)
+        joint = composing.compose(network)
+        steps = compose_steps(network, joint) if trace else []
+        if output:
+            write_text(output, [json.dumps(as_document(joint), ensure_ascii=False), "\n"])
+    facts = [("Family", described(network)), ("Saved", output or "no; -o JOINT.json saves all of it")]
+    headline = Headline(f"The global distribution of {network.source}")
+    report = Report(
+        blocks=lambda: [*step_blocks(steps), headline, Facts(facts), *joint_parts(joint)],
+        record=lambda: (
+            ({"family": joint.family, "output": output} if output else as_document(joint)) | steps_record(steps)
+        ),
+        warnings=network.warnings,
+    )
+    if output:
+        show_written(report, form, output)
+    else:
+        show(report, form)

@@ -1,0 +1,45 @@
+import click
+
+from bnkl_cli.commands import options
+from bnkl_cli.commands.saving import save_network
+from bnkl_cli.formats.dag import read_dag
+from bnkl_cli.formats.joint_json import read_joint
+from bnkl_cli.formats.source import display_name
+from bnkl_cli.formats.writing import format_for
+from bnkl_cli.measures import decomposing
+from bnkl_cli.measures.result import Unit, in_unit
+from bnkl_cli.measures.traces.joints import decompose_steps
+from bnkl_cli.report.progress_bar import progress_bar
+from bnkl_cli.wording import figure
+
+
+@click.command(short_help="From a global distribution to a network.")
+@click.argument("joint", type=options.FILE)
+@options.dag
+@options.output("The network file to write.", required=True)
+@options.network_format
+@options.trace
+@options.unit
+@options.formats("table", "json", "markdown")
+def decompose(joint: str, dag: str, output: str, to: str | None, trace: bool, unit: Unit, form: str) -> None:
+    """The network on DAG that is nearest to JOINT, a file from bnkl compose, and the KL that is lost.
+
+    \b
+    Example:
+      bnkl decompose joint.json --dag '[A][B|A][C|A:B]' -o network.json
+    """
+    options.one_standard_input(joint, dag)
+    kind = format_for(output, to)
+    with progress_bar():
+        distribution = read_joint(joint)
+        found = decomposing.decompose(distribution, read_dag(dag), display_name(joint))
+    network, lost, words = found.network, None, "unknown"
+    if found.lost is not None:
+        lost = in_unit(found.lost, unit)
+        words = f"{figure(lost)} {unit}: the graph {'cannot hold' if lost else 'holds'} the distribution"
+        if lost:
+            warning = f"the graph cannot hold the distribution: KL(joint ‖ network) = {figure(lost)} {unit} is lost."
+            network = network.replacing({}, [f"--dag: {warning}"])
+    steps = decompose_steps(distribution, found) if trace else []
+    record = {"quantity": "kl", "value": lost, "unit": unit, "method": "global", "exact": True}
+    save_network(network, output, kind, form, [("KL lost", words)], record, steps)

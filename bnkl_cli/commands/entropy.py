@@ -1,0 +1,26 @@
+from typing import Unpack
+
+import click
+
+from bnkl_cli import api
+from bnkl_cli.commands import options
+from bnkl_cli.commands.showing import show_result
+from bnkl_cli.report.progress_bar import progress_bar
+
+
+@click.command(short_help="How much information a network holds.")
+@click.argument("net", type=options.FILE)
+@options.measuring
+def entropy(net: str, form: str, output: str | None, **settings: Unpack[api.Options]) -> None:
+    """The Shannon entropy H(NET); differential for continuous nodes.
+
+    \b
+    Examples:
+      bnkl entropy asia.bif
+      bnkl entropy asia.bif --unit bits --by-node
+    """
+    options.one_standard_input(net, str(settings["data"]))
+    with progress_bar():
+        network = api.load(net)
+        result = api.entropy(network, **settings)
+    show_result(result, network, None, form, output)

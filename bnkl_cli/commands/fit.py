@@ -1,0 +1,47 @@
+import click
+
+from bnkl_cli.commands import options
+from bnkl_cli.commands.saving import save_network
+from bnkl_cli.formats.dag import read_dag
+from bnkl_cli.formats.guessing import guess_variables
+from bnkl_cli.formats.table import DataTable
+from bnkl_cli.formats.writing import format_for
+from bnkl_cli.limits import Limits
+from bnkl_cli.measures import fitting
+from bnkl_cli.report.progress_bar import progress_bar
+from bnkl_cli.wording import counted
+
+
+@click.command(short_help="A network's parameters from a table of data.")
+@click.argument("data", type=options.FILE)
+@options.dag
+@options.output("The network file to write.", required=True)
+@options.network_format
+@click.option(
+    "--prior",
+    type=options.POSITIVE,
+    metavar="ISS",
+    help="Add a Dirichlet prior worth this many rows to each table.",
+)
+@options.max_memory
+@options.formats("table", "json", "markdown")
+def fit(data: str, dag: str, output: str, to: str | None, prior: float | None, max_memory: int, form: str) -> None:
+    """Fit the parameters of DAG to DATA, a CSV file, by maximum likelihood as bnlearn does.
+
+    A network file as DAG also fixes the variables' kinds and states. With a model string, a column of words or of
+    a few whole numbers is discrete, and any other is Gaussian.
+
+    \b
+    Examples:
+      bnkl fit rows.csv --dag '[A][B|A][C|A:B]' -o fitted.json
+      bnkl fit rows.csv --dag asia.bif --prior 1 -o fitted.bif
+    """
+    options.one_standard_input(data, dag)
+    kind = format_for(output, to)
+    with progress_bar():
+        graph = read_dag(dag)
+        with DataTable(data).rereadable() as table:
+            variables = graph.variables or guess_variables(table, graph.names)
+            network, rows = fitting.fit(table, variables, graph.parents, prior, Limits(max_memory))
+    method = f"a Dirichlet prior worth {prior:g} on each table" if prior and network.discrete else "maximum likelihood"
+    save_network(network, output, kind, form, [("Fitted", f"{counted(rows, 'row')}, {method}")], {"samples": rows})

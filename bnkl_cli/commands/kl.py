@@ -1,0 +1,49 @@
+from dataclasses import replace
+from typing import Unpack
+
+import click
+
+from bnkl_cli import api
+from bnkl_cli.commands import Exit, options
+from bnkl_cli.commands.showing import show_result
+from bnkl_cli.commands.streams import say
+from bnkl_cli.report import threshold
+from bnkl_cli.report.progress_bar import progress_bar
+
+
+@click.command(short_help="How far one network is from another.")
+@click.argument("p", type=options.FILE)
+@click.argument("q", type=options.FILE)
+@options.measuring
+@options.judging
+def kl(
+    p: str,
+    q: str,
+    form: str,
+    output: str | None,
+    smooth: float | None,
+    fail_above: float | None,
+    **settings: Unpack[api.Options],
+) -> None:
+    """The Kullback-Leibler divergence KL(P ‖ Q). P is the reference, such as the truth.
+
+    The graphs may differ in any way. Variables and states are matched by name.
+
+    \b
+    Examples:
+      bnkl kl truth.bif learned.bif
+      bnkl kl truth.bif learned.bif --by-node --smooth 1e-6
+      bnkl kl released.net new.net --fail-above 0.05 --format json
+    """
+    options.one_standard_input(p, q, str(settings["data"]))
+    with progress_bar():
+        reference, candidate = api.load(p), api.load(q)
+        result = api.kl(reference, candidate, smooth=smooth, **settings)
+    result = replace(result, warnings=(*result.warnings, *threshold.doubts(result, fail_above, candidate.source)))
+    above = threshold.is_above(result, fail_above)
+    verdict = threshold.verdict(fail_above, above, 1, result.unit)
+    show_result(result, reference, candidate, form, output, verdict)
+    if above:
+        if form != "table" or output:
+            say("Check", f"{verdict}.")
+        raise click.exceptions.Exit(Exit.ABOVE_THRESHOLD)

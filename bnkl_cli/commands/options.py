@@ -1,0 +1,147 @@
+"""Options that several commands share, so that each means the same everywhere."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from bnkl_cli.limits import DEFAULT_MAX_WORK
+from bnkl_cli.measures.methods import DEFAULT_SAMPLES
+from bnkl_cli.measures.result import METHODS, UNITS
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+# The readers check the file, with better messages than click's.
+FILE = click.Path(readable=False, allow_dash=True)
+
+
+class Size(click.ParamType[int]):
+    name = "size"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        found = re.fullmatch(r"(\d{1,15}\.?\d*(?:e\d\d?)?) *(?:([kmgt])(b|ib|i)?|b)?", str(value).strip().lower())
+        if not found or not float(found[1]):
+            self.fail(f"{value!r} is not a size. Write it like 512MiB or 2GiB.", param, ctx)
+        base = 1000 if found[3] == "b" else 1024
+        return math.ceil(float(found[1]) * base ** (" kmgt".index(found[2] or " ")))
+
+
+class Number(click.ParamType[float]):
+    """Unlike click's own, it takes 1e6 as a whole number, and never takes nan."""
+
+    name = "number"
+
+    def __init__(self, wanted: str, allowed: Callable[[float], bool], *, whole: bool = False) -> None:
+        self._wanted, self._allowed, self._whole = wanted, allowed, whole
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        try:
+            number = float(value)
+        except ValueError:
+            number = math.nan
+        if not self._allowed(number) or (self._whole and not number.is_integer()):
+            self.fail(f"{value!r} is not {self._wanted}.", param, ctx)
+        return int(number) if self._whole else number
+
+
+POSITIVE = Number("a number above 0", lambda number: 0 < number < math.inf)
+
+
+def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def formats(*names: str) -> Callable[[Command], Command]:
+    plain = " plain is the bare number, in full precision." * ("plain" in names)
+    return click.option(
+        "--format", "form", type=click.Choice(names), default="table", help=f"How to print the result.{plain}"
+    )
+
+
+def output(purpose: str, **settings: Any) -> Callable[[Command], Command]:
+    return click.option("-o", "--output", type=FILE, metavar="FILE", help=purpose, **settings)
+
+
+samples = click.option(
+    "--samples",
+    type=Number("a whole number above 0", lambda number: number >= 1, whole=True),
+    metavar="N",
+    help=f"How many rows to draw.  [default: {DEFAULT_SAMPLES}]",
+)
+seed = click.option("--seed", type=click.IntRange(0), metavar="N", help="Makes the drawn rows repeatable.")
+unit = click.option(
+    "--unit",
+    type=click.Choice(UNITS),
+    default="nats",
+    show_default=True,
+    help="Natural or base-2 logarithms.",
+)
+trace = click.option("--trace", is_flag=True, help="Show the working, step by step.")
+undefined = click.option("--undefined", type=click.Choice(["uniform"]), help="Fill undefined (NA) rows of tables.")
+dag = click.option(
+    "--dag", required=True, metavar="DAG", help="A model string like '[A][B|A][C|A:B]', or a network file."
+)
+max_memory = click.option(
+    "--max-memory", type=Size(), default="2GiB", show_default=True, help="The most memory for working tables."
+)
+limits = together(
+    max_memory,
+    click.option(
+        "--max-work",
+        type=POSITIVE,
+        default=f"{DEFAULT_MAX_WORK:.0e}".replace("+", ""),
+        show_default=True,
+        metavar="CELLS",
+        help="Refuse a task predicted to take more; 1e9 is about two seconds.",
+    ),
+)
+measuring = together(
+    click.option(
+        "--method",
+        type=click.Choice(METHODS),
+        help="sparse (the default) and global are exact. The others come with bounds or a standard error.",
+    ),
+    click.option("--data", type=FILE, metavar="FILE", help="A table of rows from P. Selects --method empirical."),
+    samples,
+    seed,
+    unit,
+    click.option("--by-node", is_flag=True, help="Show what each node adds."),
+    trace,
+    undefined,
+    limits,
+    formats("table", "plain", "json", "csv", "markdown"),
+    output("Write the result to this file."),
+)
+judging = together(
+    click.option(
+        "--smooth",
+        type=Number("a number from 0 to 1, like 1e-6", lambda number: 0 <= number <= 1),
+        metavar="EPS",
+        help="Mix this share of the uniform distribution into Q's rows, so that zeros do not make the KL infinite.",
+    ),
+    click.option(
+        "--fail-above",
+        type=Number("a number of at least 0", lambda number: number >= 0),
+        metavar="X",
+        help="Exit with 1 if a KL, in the chosen unit, is above X or infinite.",
+    ),
+)
+
+
+def network_format(command: Command) -> Command:
+    from bnkl_cli.formats.writing import NETWORK_FORMATS
+
+    purpose = "The format to write, if the file's extension does not say."
+    return click.option("--to", type=click.Choice(NETWORK_FORMATS), help=purpose)(command)
+
+
+def one_standard_input(*paths: str | None) -> None:
+    if paths.count("-") > 1:
+        raise click.UsageError("Only one file can be standard input (-). Save the other to a file.")

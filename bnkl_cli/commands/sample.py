@@ -1,0 +1,61 @@
+import sys
+from typing import Literal
+
+import click
+
+from bnkl_cli import api
+from bnkl_cli.commands import options
+from bnkl_cli.commands.showing import Report, show_written
+from bnkl_cli.commands.streams import say
+from bnkl_cli.formats import table
+from bnkl_cli.formats.output import STDOUT, write_text
+from bnkl_cli.inference.sampling import sample_rows
+from bnkl_cli.limits import Limits
+from bnkl_cli.measures.estimates import refusing_undefined
+from bnkl_cli.measures.methods import DEFAULT_SAMPLES, check_defined_quickly, fresh_seed
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.report.blocks import Facts, Headline
+from bnkl_cli.report.progress_bar import progress_bar
+from bnkl_cli.wording import counted
+
+
+@click.command(short_help="A table of rows drawn from a network.")
+@click.argument("net", type=options.FILE)
+@options.samples
+@options.seed
+@options.output("The CSV file to write.  [default: standard output]", default=STDOUT)
+@options.undefined
+@options.limits
+@options.formats("table", "json", "markdown")
+def sample(
+    net: str,
+    samples: int | None,
+    seed: int | None,
+    output: str,
+    undefined: Literal["uniform"] | None,
+    max_memory: int,
+    max_work: float,
+    form: str,
+) -> None:
+    """Draw independent rows from NET, as CSV.
+
+    \b
+    Example:
+      bnkl sample asia.bif --samples 1000 --seed 1 -o rows.csv
+    """
+    count, used_seed = samples or DEFAULT_SAMPLES, fresh_seed() if seed is None else seed
+    with progress_bar(wanted=not (output == STDOUT and sys.stdout.isatty())):
+        network = api.filled(net, undefined)
+        reference = Reference(network, Limits(max_memory, max_work))
+        warnings = [*network.warnings, *check_defined_quickly(reference, [network])]
+        chunks = refusing_undefined(sample_rows(reference.network, count, used_seed, reference.limits), network)
+        write_text(output, table.written(network.variables, chunks))
+    facts = Facts([("From", network.source), ("Seed", str(used_seed))])
+    report = Report(
+        blocks=lambda: [Headline(f"Wrote {counted(count, 'row')} to {output}"), facts],
+        record=lambda: {"output": output, "family": network.family, "samples": count, "seed": used_seed},
+        warnings=warnings,
+    )
+    show_written(report, form, output)
+    if output == STDOUT and seed is None:
+        say("Note", f"--seed {used_seed} draws these rows again.")

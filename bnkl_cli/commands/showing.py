@@ -1,0 +1,86 @@
+"""Sends a report where it was asked for, in the format that was asked for."""
+
+import io
+import sys
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from bnkl_cli.commands.streams import say
+from bnkl_cli.formats.output import STDOUT, write_text
+from bnkl_cli.measures.result import Result
+from bnkl_cli.model.network import Network
+from bnkl_cli.report import results
+from bnkl_cli.report.blocks import Block
+from bnkl_cli.report.records import Record, as_csv, as_json, result_record, result_rows
+
+
+class Report(NamedTuple):
+    """One outcome in each of its shapes. Only the one that is shown gets built."""
+
+    blocks: Callable[[], Sequence[Block]]
+    record: Callable[[], Record]
+    warnings: Sequence[str]
+    rows: Callable[[], Sequence[Record]] = list
+    plain: str = ""
+
+
+def show(report: Report, form: str, output: str | None = None) -> None:
+    for warning in report.warnings:
+        say("Warning", warning)
+    if form == "table":
+        from bnkl_cli.report.terminal import print_blocks
+
+        if output in (None, STDOUT):
+            print_blocks(report.blocks(), sys.stdout)
+            return
+        print_blocks(report.blocks(), buffer := io.StringIO())
+        text = buffer.getvalue()
+    elif form == "markdown":
+        from bnkl_cli.report.markdown import markdown
+
+        text = markdown(report.blocks(), report.warnings)
+    elif form == "json":
+        text = as_json(report.record() | {"warnings": report.warnings})
+    else:
+        text = as_csv(report.rows()) if form == "csv" else report.plain
+    write_text(output or STDOUT, [text])
+
+
+def show_written(report: Report, form: str, written: str) -> None:
+    """The report on a file that was written. Where that file is standard output, it must stay alone there."""
+    if written != STDOUT:
+        show(report, form)
+        return
+    for warning in report.warnings:
+        say("Warning", warning)
+
+
+def show_result(
+    result: Result, p: Network, q: Network | None, form: str, output: str | None, verdict: str | None = None
+) -> None:
+    report = Report(
+        blocks=lambda: results.result_blocks(result, p, q, verdict),
+        record=lambda: result_record(result),
+        warnings=result.warnings,
+        rows=lambda: result_rows(result),
+        plain=f"{result.value!r}\n",
+    )
+    show(report, form, output)
+    note_what_is_missing(result, form, q.source if q else p.source, by_node=bool(result.nodes))
+
+
+def note_what_is_missing(result: Result, form: str, source: str, *, by_node: bool) -> None:
+    """Say on standard error what the bare formats have no room for."""
+    if form == "plain" and not result.exact:
+        say("Note", f"{source}: {results.value_in_words(result)} ({results.method_in_words(result)}).")
+    if form in ("plain", "csv") and result.causes:
+        heaviest = "; ".join(f"{results.cause_in_words(cause)} (mass {cause.mass:.3g})" for cause in result.causes[:3])
+        say(
+            "Note",
+            f"{source}: the KL is infinite because Q rules out {heaviest}. See --format table, and --smooth EPS.",
+        )
+    if (form in ("plain", "csv") and result.steps) or (form == "plain" and by_node):
+        say(
+            "Note",
+            f"--format {form} has no room for {'--trace' if result.steps else '--by-node'}; table and json do.",
+        )

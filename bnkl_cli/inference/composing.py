@@ -1,0 +1,78 @@
+"""The global distribution of a network, as dense arrays."""
+
+import math
+
+import numpy as np
+
+from bnkl_cli.inference.contraction import marginal
+from bnkl_cli.inference.gaussian import check_finite
+from bnkl_cli.inference.local import log
+from bnkl_cli.inference.moments import Moments, Request
+from bnkl_cli.limits import Limits
+from bnkl_cli.model.joint import Joint
+from bnkl_cli.model.network import Array, Network, Scope, rows_within, switches_of
+
+MOST_AXES = 48
+
+
+def check_size(network: Network, switches: Scope, limits: Limits, copies: int, instead: str) -> None:
+    """Refuse a global distribution of which `copies` would not fit."""
+    table = math.prod(network.shape(network.discrete), start=1.0)
+    if len(network.discrete) > MOST_AXES:
+        table = max(table, math.prod([2.0] * len(network.discrete)))
+    count, size = math.prod(network.shape(switches), start=1.0), len(network.gaussian)
+    work = table * (len(network.discrete) + 20) + (count * (size**3 / 6 + 40 * size**2) if size else 0)
+    cells = copies * (table + (count * size**2 if size else 0))
+    limits.check("The global distribution", cells=cells, work=work, instead=instead)
+
+
+def log_joint(network: Network) -> Array:
+    """The logarithm of the joint table, which does not underflow as the table itself can."""
+    axis = {i: at for at, i in enumerate(network.discrete)}
+    total = np.zeros([1] * len(axis))
+    for i, node in network.discrete.items():
+        family = (*node.parents, i)
+        shape = [network.sizes[j] if j in family else 1 for j in axis]
+        total = total + log(node.table).transpose(np.argsort(family)).reshape(shape)
+    return total
+
+
+def factors(network: Network, switches: Scope) -> tuple[Array, Array]:
+    """For each configuration of `switches`, the means and a matrix C with C Cᵀ = Σ, in the network's order."""
+    place = {i: at for at, i in enumerate(network.gaussian)}
+    count = math.prod(network.shape(switches))
+    means, factor = np.zeros((count, len(place))), np.zeros((count, len(place), len(place)))
+    with np.errstate(all="ignore"):
+        for i in filter(place.__contains__, network.order):
+            node = network.gaussian[i]
+            coefficients, variance = node.at(network.rows_of(node.switches, switches))
+            parents = [place[j] for j in node.regressors]
+            means[:, place[i]] = coefficients[:, 0] + np.vecdot(coefficients[:, 1:], means[:, parents])
+            factor[:, place[i]] = (coefficients[:, None, 1:] @ factor[:, parents])[:, 0]
+            factor[:, place[i], place[i]] = np.sqrt(variance)
+            check_finite(np.square(factor[:, place[i]]).sum() + means[:, place[i]].sum(), network, i)
+    return means, factor
+
+
+def normals(network: Network, switches: Scope) -> tuple[Array, Array]:
+    means, factor = factors(network, switches)
+    return means, factor @ factor.mT
+
+
+def compose(network: Network) -> Joint:
+    switches = switches_of(network)
+    return Joint(network.variables, np.asarray(np.exp(log_joint(network))), switches, *normals(network, switches))
+
+
+def joint_marginal(joint: Joint, scope: Scope) -> Array:
+    return marginal((joint.discrete, joint.probabilities), scope)
+
+
+def joint_moments(joint: Joint, request: Request) -> Moments:
+    scope = tuple(dict.fromkeys(joint.switches + request.switches))
+    weights, axes = joint_marginal(joint, scope), tuple(map(scope.index, request.switches))
+    components = rows_within(weights.shape, tuple(range(len(joint.switches))))
+    columns = np.searchsorted(joint.continuous, request.variables)
+    covariances = joint.covariances[:, columns[:, None], columns]
+    mixture = Moments(weights.ravel(), joint.means[:, columns][components], covariances[components])
+    return mixture.pooled(rows_within(weights.shape, axes), math.prod(weights.shape[axis] for axis in axes))

@@ -1,0 +1,76 @@
+"""Means and covariances of a few Gaussian variables, and the regressions that they imply."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.model.network import Array, Scope
+
+# With an eigenvalue of the correlations below this, a regression is mostly rounding error.
+COLLINEAR = 1e-12
+
+
+class Request(NamedTuple):
+    """Asks for the moments of `variables` in each configuration of `switches`."""
+
+    switches: Scope
+    variables: Scope
+
+
+class Moments(NamedTuple):
+    """A weight, a mean vector and a covariance matrix per row. They are central, so large means cancel nothing."""
+
+    weights: Array
+    means: Array
+    covariances: Array
+
+    def pooled(self, groups: Array, count: int) -> "Moments":
+        """The moments of each of `count` groups of rows. An empty group has zeros."""
+
+        def summed(values: Array) -> Array:
+            width = values[0].size
+            cells = (groups[:, None] * width + np.arange(width)).ravel()
+            return np.bincount(cells, values.ravel(), count * width).reshape(count, *values.shape[1:])
+
+        weights = summed(self.weights)
+        shares = (self.weights / np.where(weights > 0, weights, 1.0)[groups])[:, None]
+        means = summed(shares * self.means)
+        means += summed(shares * (self.means - means[groups]))  # so that a constant keeps its exact value
+        offsets = self.means - means[groups]
+        spreads = self.covariances + offsets[:, :, None] * offsets[:, None, :]
+        return Moments(weights, means, summed(shares[:, :, None] * spreads))
+
+
+def accumulated(total: Moments | None, part: Moments, groups: Array, count: int) -> Moments:
+    """`total`, with each row of `part` pooled into its group."""
+    if total is not None:
+        part = Moments(*map(np.concatenate, zip(total, part)))
+        groups = np.concatenate([np.arange(count), groups])
+    return part.pooled(groups, count)
+
+
+class Regression(NamedTuple):
+    coefficients: Array  # per row: the intercept, then the slopes
+    variance: Array
+    unexplained: Array  # the variance as a share of the target's own
+    independence: Array  # of the regressors, from 0 (collinear or constant) to 1
+
+
+def regression(moments: Moments) -> Regression:
+    """Least squares of the first variable on the others."""
+    _, means, covariances = moments
+    variances = covariances.diagonal(axis1=1, axis2=2)
+    scales = np.sqrt(np.where(variances > 0, variances, 1.0))
+    correlations = covariances / scales[:, :, None] / scales[:, None, :]
+    values, vectors = np.linalg.eigh(correlations[:, 1:, 1:])
+    along = (correlations[:, :1, 1:] @ vectors)[:, 0]
+    solved = along / np.where(values > COLLINEAR / 100, values, np.inf)
+    unexplained = np.maximum(correlations[:, 0, 0] - (along * solved).sum(axis=1), 0.0)
+    slopes = (vectors @ solved[:, :, None])[:, :, 0] * scales[:, :1] / scales[:, 1:]
+    intercepts = means[:, :1] - (slopes * means[:, 1:]).sum(axis=1, keepdims=True)
+    return Regression(
+        np.hstack([intercepts, slopes]),
+        unexplained * variances[:, 0],
+        unexplained,
+        values.min(axis=1, initial=1.0),
+    )

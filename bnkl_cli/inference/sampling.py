@@ -1,0 +1,58 @@
+"""Rows drawn from a network, a chunk at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bnkl_cli.inference.gaussian import check_finite
+from bnkl_cli.limits import Limits
+from bnkl_cli.model.data import Rows
+from bnkl_cli.model.network import Array, Network
+from bnkl_cli.progress import Task
+
+CHUNK_CELLS = 2**23
+MOST_ROWS_PER_CHUNK = 2**14
+DRAW_WORK = 30  # one value drawn and used, in cells
+
+
+def sample_rows(network: Network, count: int, seed: int, limits: Limits) -> Iterator[Rows]:
+    """The network must have no undefined rows."""
+    width = len(network.nodes)
+    limits.check("Sampling", cells=2 * width, work=count * width * DRAW_WORK, instead="ask for fewer --samples")
+    return _chunks(network, count, seed, max(1, min(CHUNK_CELLS, limits.max_cells // 2) // width))
+
+
+def _chunks(network: Network, count: int, seed: int, most_rows: int) -> Iterator[Rows]:
+    random, task = np.random.default_rng(seed), Task("Sampling", count)
+    thresholds = {i: _thresholds(node.table) for i, node in network.discrete.items()}
+    while count:
+        rows = Rows(min(count, most_rows, MOST_ROWS_PER_CHUNK), {})
+        for i in network.order:
+            if i in thresholds:
+                row = rows.configurations(network.parents[i], network.sizes)
+                rows.columns[i] = _bisected(thresholds[i], row, random.random(rows.size))
+                continue
+            with np.errstate(all="ignore"):
+                mean, variance = rows.regression(network, i)
+                rows.columns[i] = mean + np.sqrt(variance) * random.standard_normal(rows.size)
+                check_finite(rows.columns[i].sum(), network, i)
+        yield rows
+        count -= rows.size
+        task.advance(rows.size)
+
+
+def _thresholds(table: Array) -> Array:
+    """Cumulative rows, padded to a power of two. They end at exactly 1, so an impossible state is never drawn."""
+    cumulative = table.reshape(-1, table.shape[-1]).cumsum(axis=1)
+    padded = np.ones((len(cumulative), 1 << (table.shape[-1] - 1).bit_length()))
+    padded[:, : table.shape[-1]] = cumulative / cumulative[:, -1:]
+    return padded
+
+
+def _bisected(thresholds: Array, row: Array, uniform: Array) -> Array:
+    """How many thresholds of each row are at most its uniform number."""
+    step = width = thresholds.shape[1]
+    at = row * width
+    while step := step // 2:
+        at += step * (thresholds.take(at + (step - 1)) <= uniform)
+    return at & (width - 1)

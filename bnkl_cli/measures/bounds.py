@@ -1,0 +1,86 @@
+"""The paper's approximate KL: the geometric mean of two bounds stands in for the trace of Σ'⁻¹ Σ."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.inference.components import Components, Slab
+from bnkl_cli.inference.gaussian import check_finite
+from bnkl_cli.inference.residuals import request_for
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.sparse import kl_terms
+from bnkl_cli.measures.terms import Terms
+from bnkl_cli.model.network import Array, Network
+
+
+class TraceBounds(NamedTuple):
+    """The pieces of the approximation, per component."""
+
+    size: int
+    log_ratio: Array  # log (det Σ / det Σ')
+    quadratic: Array
+    inverse_norm: Array  # ‖C'⁻¹‖²
+    norm: Array  # ‖C‖²
+
+    @property
+    def papers_lower(self) -> Array:
+        return self.size + self.log_ratio
+
+    @property
+    def lower(self) -> Array:
+        return np.where(self.papers_lower > 0, self.papers_lower, self.size * np.exp(self.log_ratio / self.size))
+
+    @property
+    def upper(self) -> Array:
+        return self.inverse_norm * self.norm
+
+    @property
+    def middle(self) -> Array:
+        return np.sqrt(self.lower) * np.sqrt(self.upper)
+
+    def kl(self, trace: Array) -> Array:
+        return np.maximum(0.5 * (trace + self.quadratic - self.size - self.log_ratio), 0.0)
+
+
+class Approximation(NamedTuple):
+    terms: Terms
+    lower: float
+    upper: float
+
+
+def components_of(reference: Reference, q: Network) -> Components:
+    p = reference.network
+    components = Components(reference.marginals, [request_for(p, q, i) for i in p.gaussian])
+    task, instead = "Bounding every component", "use --method sparse, which is exact and need not list them"
+    reference.limits.check(task, cells=components.peak_cells, work=components.work, instead=instead)
+    return components
+
+
+def trace_bounds(components: Components, q: Network, slab: Slab) -> tuple[TraceBounds, Array]:
+    """The bounds, and each node's share of the approximate KL."""
+    theirs = components.regressions(q, components.nodes, slab.states)
+    means, variances = components.means_and_variances(slab)
+    shifts, squares = means - theirs.intercepts, np.ones_like(means)
+    np.subtract.at(shifts, theirs.children, theirs.slopes * means[theirs.parents])
+    np.add.at(squares, theirs.children, theirs.slopes**2)
+    log_ratios = np.log(slab.p.variances) - np.log(theirs.variances)
+    pieces = log_ratios, shifts**2 / theirs.variances, squares / theirs.variances, variances
+    bounds = TraceBounds(len(means), *(piece.sum(axis=0) for piece in pieces))
+    return bounds, 0.5 * (bounds.middle * pieces[2] / bounds.inverse_norm + pieces[1] - 1 - log_ratios)
+
+
+def approximate_kl(reference: Reference, q: Network) -> Approximation:
+    """No variance may be 0. The discrete part is exact."""
+    components = components_of(reference, q)
+    discrete = kl_terms(reference, q, discrete_only=True)
+    values, totals, fell_back = discrete.values, np.zeros(3), False
+    with np.errstate(all="ignore"):
+        for slab in components.slabs():
+            bounds, shares = trace_bounds(components, q, slab)
+            values[components.nodes] += shares @ slab.weights
+            totals += [bounds.kl(trace) @ slab.weights for trace in (bounds.lower, bounds.middle, bounds.upper)]
+            fell_back |= bool((bounds.papers_lower <= 0).any())
+    check_finite(totals.sum(), reference.network, components.nodes[-1])
+    lower, middle, upper = (discrete.total + np.sort(totals)).tolist()
+    fallback = "The paper's lower bound on the trace is not positive here, so N (det Σ / det Σ')^(1/N) was used."
+    return Approximation(Terms(values, middle, discrete.faults, [fallback] * fell_back), lower, upper)

@@ -1,0 +1,70 @@
+"""From a global distribution to the local ones of a graph."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.inference.composing import joint_marginal, joint_moments
+from bnkl_cli.inference.local import LOG_2_PI_E, expectation, log
+from bnkl_cli.inference.moments import COLLINEAR
+from bnkl_cli.measures.projection import best_regression, check_kinds, conditional, request_of
+from bnkl_cli.measures.sparse import local_entropies
+from bnkl_cli.model.joint import Joint
+from bnkl_cli.model.matching import check_same_names
+from bnkl_cli.model.network import Array, Dag, DiscreteNode, Network, Node, discrete_parents
+from bnkl_cli.wording import listed
+
+
+class Decomposition(NamedTuple):
+    network: Network
+    lost: float | None  # KL(joint ‖ network) in nats; unknown for a degenerate joint
+
+
+def decompose(joint: Joint, dag: Dag, source: str) -> Decomposition:
+    """The network on `dag` that is nearest to the joint distribution."""
+    names = [variable.name for variable in joint.variables]
+    check_same_names(names, dag.names, source, "--dag")
+    position = {name: i for i, name in enumerate(names)}
+    by_name = {name: tuple(position[dag.names[j]] for j in scope) for name, scope in zip(dag.names, dag.parents)}
+    parents = [by_name[name] for name in names]
+    check_kinds(joint.variables, parents)
+    nodes = [_best_node(joint, i, scope) for i, scope in enumerate(parents)]
+    weights = [joint_marginal(joint, discrete_parents(node)) for node in nodes]
+    warnings = []
+    if arbitrary := [name for name, masses in zip(names, weights) if not masses.all()]:
+        warnings.append(
+            f"{source}: some configurations of the parents of {listed(arbitrary)} cannot happen. They got uniform "
+            "rows, or standard normals."
+        )
+    # With the best parameters, a node's cross-entropy is its own entropy under the joint's weights.
+    terms = [expectation(masses, local_entropies(node)) for masses, node in zip(weights, nodes)]
+    entropy, condition = _entropy(joint)
+    lost = None
+    if condition < 1 / COLLINEAR and math.isfinite(sum(terms)):
+        lost = math.fsum(terms) - entropy
+        lost = lost if lost > 4e-15 * (sum(map(abs, terms)) + len(terms) * condition) else 0.0
+    else:
+        warnings.append(f"{source}: a covariance matrix is singular, so the KL that is lost cannot be told.")
+    return Decomposition(Network(joint.variables, nodes, source, warnings), lost)
+
+
+def _best_node(joint: Joint, i: int, parents: tuple[int, ...]) -> Node:
+    if states := joint.variables[i].states:
+        return DiscreteNode(parents, conditional(joint_marginal(joint, (*parents, i)), 1 / len(states)))
+    request = request_of(joint.variables, i, parents)
+    shape = tuple(len(joint.variables[j].states) for j in request.switches)
+    return best_regression(request, shape, joint_moments(joint, request))[0]
+
+
+def _entropy(joint: Joint) -> tuple[float, float]:
+    """The entropy, and the worst condition number among the components' correlations."""
+    entropy = -expectation(joint.probabilities, log(joint.probabilities))
+    if not joint.continuous:
+        return entropy, 1.0
+    weights: Array = joint_marginal(joint, joint.switches).ravel()
+    covariances = joint.covariances[weights > 0]
+    scales = np.sqrt(np.maximum(covariances.diagonal(axis1=1, axis2=2), 1e-300))
+    values = np.maximum(np.linalg.eigvalsh(covariances / scales[:, :, None] / scales[:, None, :]), 1e-300)
+    entropies = 0.5 * (LOG_2_PI_E + np.log(values) + 2 * np.log(scales)).sum(axis=1)
+    return entropy + float(weights[weights > 0] @ entropies), float((np.maximum(values[:, -1], 1) / values[:, 0]).max())

@@ -1,0 +1,119 @@
+"""Exact entropy and KL from the global distribution: the joint table, and each component's mean and covariance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.errors import LimitError
+from bnkl_cli.inference.composing import check_size, log_joint, normals
+from bnkl_cli.inference.contraction import marginal
+from bnkl_cli.inference.gaussian import check_finite
+from bnkl_cli.inference.local import LOG_2_PI_E, expectation
+from bnkl_cli.limits import Limits
+from bnkl_cli.model.network import Array, Network, Scope, switches_of
+from bnkl_cli.progress import Task
+
+INSTEAD = "use --method sparse, which is exact too"
+# Condition numbers of a correlation matrix: each power of ten costs one of sixteen digits.
+DOUBTFUL, HOPELESS = 1e7, 1e11
+
+
+class Global(NamedTuple):
+    """A value as its discrete part, plus a weighted sum over the components of the mixture."""
+
+    discrete: float
+    switches: Scope
+    weights: Array
+    components: Array
+    warnings: list[str]
+
+    @property
+    def total(self) -> float:
+        return self.discrete + expectation(self.weights, self.components)
+
+
+class NormalKL(NamedTuple):
+    """The pieces of the KL between two multivariate normals, per component."""
+
+    trace: Array
+    quadratic: Array
+    log_ratio: Array  # log (det Σ' / det Σ)
+    size: int
+
+    @property
+    def value(self) -> Array:
+        return 0.5 * (self.trace + self.quadratic - self.size + self.log_ratio)
+
+
+def check_fits(p: Network, q: Network, limits: Limits) -> None:
+    check_size(p, switches_of(p, q), limits, 7 if p.gaussian else 5, INSTEAD)
+
+
+def entropy(p: Network) -> Global:
+    Task("Composing the global distribution")
+    logs, switches = log_joint(p), switches_of(p)
+    joint, warnings = np.asarray(np.exp(logs)), list[str]()
+    weights = marginal((tuple(p.discrete), joint), switches).ravel()
+    values = np.zeros(len(weights))
+    if p.gaussian:
+        log_determinant = _log_determinant(normals(p, switches)[1], p, warnings)
+        values = 0.5 * (len(p.gaussian) * LOG_2_PI_E + log_determinant)
+    return Global(0.0 - expectation(joint, logs), switches, weights, values, warnings)
+
+
+def kl(p: Network, q: Network) -> Global:
+    Task("Composing the global distributions")
+    ours, theirs, switches = log_joint(p), log_joint(q), switches_of(p, q)
+    joint, possible, warnings = np.asarray(np.exp(ours)), ours > -np.inf, list[str]()
+    ratios = np.where(possible, ours, 0.0) - np.where(possible, theirs, 0.0)
+    discrete = np.inf if np.isinf(ratios).any() else max(expectation(joint, ratios), 0.0)
+    weights = marginal((tuple(p.discrete), joint), switches).ravel()
+    values = np.maximum(normal_kl(p, q, switches, warnings).value, 0.0) if p.gaussian else np.zeros(len(weights))
+    return Global(discrete, switches, weights, values, warnings)
+
+
+def normal_kl(p: Network, q: Network, switches: Scope, warnings: list[str]) -> NormalKL:
+    """Through the spectral decomposition of Σ', in units of Q's standard deviations so that scale is harmless."""
+    means, covariances = normals(p, switches)
+    log_determinant = _log_determinant(covariances.copy(), p, warnings)
+    other_means, correlations = normals(q, switches)
+    scales = _standardise(correlations)
+    values, vectors = np.linalg.eigh(correlations)
+    _check_condition(values, q, warnings)
+    del correlations
+    with np.errstate(all="ignore"):
+        vectors /= scales[:, :, None]
+        trace = (np.einsum("cij,cij->cj", covariances @ vectors, vectors) / values).sum(axis=1)
+        quadratic = (((other_means - means)[:, None, :] @ vectors)[:, 0] ** 2 / values).sum(axis=1)
+        check_finite(trace.sum() + quadratic.sum(), p, next(iter(p.gaussian)))
+    log_ratio = np.log(values).sum(axis=1) + 2 * np.log(scales).sum(axis=1) - log_determinant
+    return NormalKL(trace, quadratic, log_ratio, len(p.gaussian))
+
+
+def _standardise(covariances: Array) -> Array:
+    """Make them correlations, in place, and return the standard deviations."""
+    scales = np.sqrt(covariances.diagonal(axis1=1, axis2=2))
+    covariances /= scales[:, :, None]
+    covariances /= scales[:, None, :]
+    return scales
+
+
+def _log_determinant(covariances: Array, network: Network, warnings: list[str]) -> Array:
+    scales = _standardise(covariances)
+    values = np.linalg.eigvalsh(covariances)
+    _check_condition(values, network, warnings)
+    return np.log(values).sum(axis=1) + 2 * np.log(scales).sum(axis=1)
+
+
+def _check_condition(eigenvalues: Array, network: Network, warnings: list[str]) -> None:
+    smallest = (eigenvalues[:, 0] / eigenvalues[:, -1]).min()
+    if not smallest > 1 / HOPELESS:
+        raise LimitError(
+            f"{network.source}: its covariance matrix is too near singular for --method global, with a condition "
+            f"number over {HOPELESS:.0e}. Instead, {INSTEAD}."
+        )
+    if smallest < 1 / DOUBTFUL:
+        warnings.append(
+            f"{network.source}: its covariance matrix is near singular, so only about {15 + np.log10(smallest):.0f} "
+            "digits are right. --method sparse loses none."
+        )

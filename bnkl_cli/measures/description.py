@@ -1,0 +1,71 @@
+"""What `info` says about a network."""
+
+from typing import NamedTuple
+
+from bnkl_cli.errors import InputError, LimitError
+from bnkl_cli.inference.gaussian import plan_for
+from bnkl_cli.inference.residuals import request_for
+from bnkl_cli.limits import CELL_BYTES, Limits, TooMuchWork
+from bnkl_cli.measures.determinism import exact_nodes
+from bnkl_cli.measures.methods import check_defined_quickly
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.model.network import Family, Network, discrete_parents
+from bnkl_cli.model.repair import undefined_rows
+from bnkl_cli.wording import listed
+
+
+class Description(NamedTuple):
+    path: str
+    family: Family
+    nodes: int
+    discrete_nodes: int
+    arcs: int
+    most_parents: int
+    parameters: int
+    zeros: int
+    undefined_rows: int
+    within_limits: bool
+    predicted_work: float | None  # in cells: of the entropy, or a KL from a network with the same graph
+    predicted_memory: int | None  # in bytes
+    warnings: list[str]
+
+
+def describe(network: Network, limits: Limits) -> Description:
+    reference, warnings = Reference(network, limits), list(network.warnings)
+    try:
+        warnings += check_defined_quickly(reference, [network])
+    except InputError as error:
+        warnings.append(str(error))
+    if exact := exact_nodes(network):
+        warnings.append(f"{network.source}: the variance of {listed(network.names_of(exact))} can be 0.")
+    work: float | None
+    try:
+        work, memory = _predicted_cost(reference)
+    except LimitError as error:
+        work, memory = error.work if isinstance(error, TooMuchWork) else None, None
+        warnings.append(f"{network.source}: {error}")
+    return Description(
+        network.source,
+        network.family,
+        nodes=len(network.nodes),
+        discrete_nodes=len(network.discrete),
+        arcs=network.arc_count,
+        most_parents=max(map(len, network.parents)),
+        parameters=network.parameter_count,
+        zeros=sum(int((node.table == 0).sum()) for node in network.discrete.values()),
+        undefined_rows=sum(int(rows.sum()) for rows in undefined_rows(network).values()),
+        within_limits=memory is not None,
+        predicted_work=work,
+        predicted_memory=memory,
+        warnings=warnings,
+    )
+
+
+def _predicted_cost(reference: Reference) -> tuple[float, int | None]:
+    p = reference.network
+    plan = reference.marginals.plan(map(discrete_parents, p.nodes))
+    work, cells = plan.work + sum(node.table.size for node in p.discrete.values()), plan.peak_cells
+    if p.gaussian:
+        second = plan_for(reference.marginals, [request_for(p, p, i) for i in p.order if i in p.gaussian])
+        work, cells = work + second.work, max(cells, second.peak_cells)
+    return round(work), int(cells * CELL_BYTES)

@@ -1,0 +1,76 @@
+"""What variances of 0 do to a KL. Densities fail there, so it comes down to where each network puts its mass."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.inference.gaussian import family_moments
+from bnkl_cli.inference.marginals import Marginals
+from bnkl_cli.inference.residuals import request_for, residual
+from bnkl_cli.measures.terms import Fault
+from bnkl_cli.model.network import Array, Network, Scope
+from bnkl_cli.wording import listed
+
+ROUNDING = 1e-11  # a residual this small, next to what was added up to give it, counts as 0
+
+
+class Uncertain(InputError):
+    """Both networks are degenerate, in different ways."""
+
+
+class Evidence(NamedTuple):
+    """P's mass on the configurations of `scope` in which a node is an exact function of its parents."""
+
+    node: int
+    scope: Scope
+    broken: Array  # in Q, and P does not follow that equation
+    only_in_q: Array  # in Q alone, and yet P follows the equation
+    only_in_p: Array
+
+
+def exact_nodes(*networks: Network) -> list[int]:
+    """The Gaussian nodes that have a variance of 0 somewhere."""
+    found = set()
+    for network in networks:
+        variances = [node.variance for node in network.gaussian.values()]
+        if variances and not np.concatenate(variances, axis=None).all():
+            found |= {i for i, node in network.gaussian.items() if not node.variance.all()}
+    return sorted(found)
+
+
+def classified(p_variance: Array, q_variance: Array, follows_q: Array) -> tuple[Array, Array, Array]:
+    """Where each of the three kinds of evidence applies."""
+    in_p, in_q = p_variance == 0, q_variance == 0
+    return in_q & ~follows_q, in_q & follows_q & ~in_p, in_p & ~in_q
+
+
+def exact_evidence(marginals: Marginals, q: Network, nodes: Sequence[int]) -> list[Evidence]:
+    p = marginals.network
+    requests, found = [request_for(p, q, i) for i in nodes], []
+    marginals.prepare(request.switches for request in requests)
+    for i, request, moments in zip(nodes, requests, family_moments(marginals, requests)):
+        masses = marginals.of(request.switches).ravel()
+        left = residual(p, q, request, np.arange(len(masses)), moments)
+        centred = np.abs(left.shift) <= ROUNDING * left.shift_size
+        constant = left.p_variance + left.extra_variance <= ROUNDING * left.variance_size
+        kinds = classified(left.p_variance, left.q_variance, centred & constant)
+        found.append(Evidence(i, request.switches, *(masses * where for where in kinds)))
+    return found
+
+
+def verdict(p: Network, q: Network, evidence: Sequence[Evidence], *, infinite_anyway: bool) -> list[Fault]:
+    """The faults that make the KL infinite."""
+    broken = [Fault(e.node, e.scope, e.broken, "exact-in-q") for e in evidence if e.broken.any()]
+    only_in_p = [Fault(e.node, e.scope, e.only_in_p, "exact-in-p") for e in evidence if e.only_in_p.any()]
+    if not (only_in_q := [e.node for e in evidence if e.only_in_q.any()]):
+        return broken + only_in_p
+    if broken or infinite_anyway:
+        return broken
+    ours = listed(p.names_of(fault.node for fault in only_in_p) or p.names_of(exact_nodes(p))) or "no node"
+    raise Uncertain(
+        f"both networks are degenerate, in different ways: the variance is 0 for {ours} in {p.source} and for "
+        f"{listed(q.names_of(only_in_q))} in {q.source}, so the KL is not certain. Make the same nodes exact in "
+        "both, or give them small positive variances."
+    )

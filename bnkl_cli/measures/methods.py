@@ -1,0 +1,219 @@
+"""Runs the method that was asked for, and assembles the result."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from bnkl_cli.errors import LimitError
+from bnkl_cli.measures import sparse
+from bnkl_cli.measures.determinism import exact_nodes
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.result import Method, NodeTerm, Result, Unit, converted
+from bnkl_cli.measures.terms import Terms, cause_count, causes
+from bnkl_cli.model.data import Data, Rows
+from bnkl_cli.model.network import Network
+from bnkl_cli.model.repair import smoothed, with_placeholders
+from bnkl_cli.wording import listed
+
+DEFAULT_SAMPLES = 10_000
+QUICK_CHECK_WORK = 1e9
+
+
+class Settings(NamedTuple):
+    method: Method = "sparse"
+    data: Data | None = None
+    samples: int | None = None
+    seed: int | None = None
+    unit: Unit = "nats"
+    by_node: bool = False
+    trace: bool = False
+    smooth: float | None = None
+
+
+def fresh_seed() -> int:
+    return int.from_bytes(os.urandom(4)) >> 1
+
+
+def measure(reference: Reference, q: Network | None, settings: Settings) -> Result:
+    """KL(P ‖ Q) for a Q aligned with P, or the entropy of P if there is none."""
+    q = smoothed(q, settings.smooth) if q and settings.smooth else q
+    networks = [reference.as_read, *([q] if q else [])]
+    method, warnings = _method_to_run(reference.network, q, settings)
+    if method == "global":
+        from bnkl_cli.measures import dense
+
+        dense.check_fits(reference.network, q or reference.network, reference.limits)
+    blank = Result(
+        quantity="kl" if q else "entropy",
+        value=0.0,
+        family=reference.network.family,
+        method=method,
+        exact=True,
+    )
+    if method in ("empirical", "monte-carlo"):
+        warnings += check_defined_quickly(reference, networks)
+        result = _from_rows(reference, networks, settings, blank)
+    else:
+        for network in networks:
+            reference.check_defined(network)
+        run = {"sparse": _sparse, "global": _global, "approximate": _approximate}[method]
+        result = run(reference, with_placeholders(q) if q else None, settings, blank)
+    read = [warning for network in networks for warning in network.warnings]
+    return converted(
+        replace(result, warnings=tuple(dict.fromkeys([*read, *warnings, *result.warnings]))), settings.unit
+    )
+
+
+def _method_to_run(p: Network, q: Network | None, settings: Settings) -> tuple[Method, list[str]]:
+    method, warnings = settings.method, []
+    if method == "approximate" and (p.family == "discrete" or (not q and p.family == "clg")):
+        method = "monte-carlo"
+        warnings.append("The paper's bounds are for the KL of Gaussian nodes, so approximate ran monte-carlo.")
+    elif method == "approximate" and not q:
+        method = "sparse"
+        warnings.append("The entropy of a Gaussian network has a closed form, so approximate ran sparse.")
+    elif method in ("approximate", "global") and (exact := exact_nodes(p, q or p)):
+        warnings.append(f"The variance of {listed(p.names_of(exact))} is 0, which {method} cannot take, so sparse ran.")
+        method = "sparse"
+    if settings.method not in ("monte-carlo", "approximate") and (settings.samples, settings.seed) != (
+        None,
+        None,
+    ):
+        warnings.append(f"--samples and --seed were not used: --method {method} draws no rows.")
+    if settings.data and method != "empirical":
+        warnings.append(f"--data was not used: --method {method} reads no rows.")
+    return method, warnings
+
+
+def check_defined_quickly(reference: Reference, networks: Iterable[Network]) -> list[str]:
+    """Sampling is for networks that may be beyond exact inference, so this check has a small budget."""
+    quick = None
+    for network in networks:
+        if with_placeholders(network) is not network:
+            quick = quick or Reference(reference.as_read, reference.limits._replace(max_work=QUICK_CHECK_WORK))
+            try:
+                quick.check_defined(network)
+            except LimitError:
+                return [f"{network.source}: it has undefined rows. No row met them, but P may be able to."]
+    return []
+
+
+def _with_terms(result: Result, p: Network, q: Network | None, terms: Terms, settings: Settings) -> Result:
+    result = replace(result, value=terms.total, warnings=(*result.warnings, *terms.warnings))
+    if terms.faults:
+        result = replace(result, causes=causes(p, terms.faults), cause_count=cause_count(terms.faults))
+    if settings.by_node:
+        result = replace(
+            result, nodes=tuple(_node_term(p, q, i, value) for i, value in enumerate(terms.values.tolist()))
+        )
+    return result
+
+
+def _node_term(p: Network, q: Network | None, i: int, value: float) -> NodeTerm:
+    if not q:
+        return NodeTerm(p.names[i], value)
+    lost = [j for j in p.parents[i] if j not in q.parents[i]]
+    gained = [j for j in q.parents[i] if j not in p.parents[i]]
+    return NodeTerm(
+        p.names[i],
+        value,
+        kept_parents=tuple(p.names[j] for j in p.parents[i] if j not in lost),
+        missing_parents=tuple(p.names[j] for j in lost if i not in q.parents[j]),
+        extra_parents=tuple(p.names[j] for j in gained if i not in p.parents[j]),
+        reversed_parents=tuple(p.names[j] for j in lost if i in q.parents[j]),
+        reversed_children=tuple(p.names[j] for j in gained if i in p.parents[j]),
+    )
+
+
+def _exact_terms(reference: Reference, q: Network | None, settings: Settings, blank: Result) -> tuple[Result, Terms]:
+    terms = sparse.kl_terms(reference, q) if q else sparse.entropy_terms(reference)
+    result = _with_terms(blank, reference.network, q, terms, settings)
+    if q and settings.by_node:
+        from bnkl_cli.measures.projection import split
+
+        found = split(reference, q, terms)
+        if isinstance(found, str):
+            return replace(result, warnings=(*result.warnings, found)), terms
+        nodes = tuple(node._replace(parameters=part) for node, part in zip(result.nodes, found.by_node.tolist()))
+        result = replace(result, nodes=nodes, structure=found.structure, parameters=found.parameters)
+    return result, terms
+
+
+def _sparse(reference: Reference, q: Network | None, settings: Settings, blank: Result) -> Result:
+    result, terms = _exact_terms(reference, q, settings, blank)
+    if settings.trace:
+        from bnkl_cli.measures.traces.sparse import sparse_steps
+
+        result = replace(result, steps=tuple(sparse_steps(reference, q, terms)))
+    return result
+
+
+def _global(reference: Reference, q: Network | None, settings: Settings, blank: Result) -> Result:
+    from bnkl_cli.measures import dense
+
+    p = reference.network
+    found = dense.kl(p, q) if q else dense.entropy(p)
+    # The global distribution knows nothing of nodes, so terms and causes come from the local ones.
+    result = _exact_terms(reference, q, settings, blank)[0] if settings.by_node or found.total == math.inf else blank
+    result = replace(result, value=found.total, warnings=(*result.warnings, *found.warnings))
+    if settings.trace:
+        from bnkl_cli.measures.traces.dense import global_steps
+
+        result = replace(result, steps=tuple(global_steps(p, q, found)))
+    return result
+
+
+def _approximate(reference: Reference, q: Network | None, settings: Settings, blank: Result) -> Result:
+    from bnkl_cli.measures.bounds import approximate_kl
+
+    assert q
+    terms, lower, upper = approximate_kl(reference, q)
+    result = _with_terms(replace(blank, exact=False, lower=lower, upper=upper), reference.network, q, terms, settings)
+    if settings.by_node:
+        note = "The bounds are on the whole trace, so the Gaussian nodes' terms only share it out; use --method sparse."
+        result = replace(result, warnings=(*result.warnings, note))
+    if settings.trace:
+        from bnkl_cli.measures.traces.bounds import approximate_steps
+
+        result = replace(result, steps=tuple(approximate_steps(reference, q, terms)))
+    return result
+
+
+def _from_rows(reference: Reference, networks: list[Network], settings: Settings, blank: Result) -> Result:
+    from bnkl_cli.inference.sampling import sample_rows
+    from bnkl_cli.measures import estimates
+
+    p, q = reference.network, with_placeholders(networks[1]) if networks[1:] else None
+    data = settings.data if blank.method == "empirical" else None
+    seed = None if data else fresh_seed() if settings.seed is None else settings.seed
+
+    def chunks(columns: set[int]) -> Iterator[Rows]:
+        count = settings.samples or DEFAULT_SAMPLES
+        rows = data.chunks(p.variables, columns) if data else sample_rows(p, count, seed or 0, reference.limits)
+        return estimates.refusing_undefined(rows, *networks)
+
+    by_own_value, warned = set[int](), len(data.warnings) if data else 0
+    if q:
+        estimator = estimates.KLEstimator(p, q, data.name if data else "")
+        found, by_own_value = estimator.estimate(chunks(estimator.columns)), estimator.by_own_value
+    else:
+        found = estimates.estimate_entropy(p, chunks(estimates.entropy_columns(p)))
+    warnings = data.warnings[warned:] if data else []
+    if data and by_own_value:
+        warnings.append(
+            f"In Q, {listed(p.names_of(sorted(by_own_value)))} depend on their own descendants in P. For such a node "
+            "the closed form does not hold, so log p − log q of each row's own value was used."
+        )
+    blank = replace(blank, exact=False, warnings=tuple(warnings), seed=seed)
+    result = replace(
+        _with_terms(blank, p, q, found.terms, settings),
+        standard_error=found.standard_error,
+        samples=found.samples,
+    )
+    if settings.trace:
+        from bnkl_cli.measures.traces.estimates import estimate_steps
+
+        result = replace(result, steps=tuple(estimate_steps(p, q, found, by_own_value)))
+    return result

@@ -1,0 +1,87 @@
+"""The best parameters for a given graph: a distribution's own conditionals and least-squares regressions."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.inference.gaussian import family_moments
+from bnkl_cli.inference.moments import COLLINEAR, Moments, Regression, Request, regression
+from bnkl_cli.measures.determinism import Uncertain, exact_nodes
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.sparse import has_same_parents, kl_terms
+from bnkl_cli.measures.terms import Terms, total_of
+from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, Variable
+from bnkl_cli.wording import listed
+
+
+class Split(NamedTuple):
+    structure: float
+    parameters: float
+    by_node: Array  # of `parameters`
+
+
+def request_of(variables: Sequence[Variable], i: int, parents: Scope) -> Request:
+    """What the regression of a Gaussian node on these parents needs."""
+    switches = tuple(j for j in parents if variables[j].states)
+    return Request(switches, (i, *(j for j in parents if j not in switches)))
+
+
+def check_kinds(variables: Sequence[Variable], parents: Sequence[Scope]) -> None:
+    for variable, scope in zip(variables, parents):
+        if variable.states and (continuous := [variables[j].name for j in scope if not variables[j].states]):
+            raise InputError(
+                f"--dag: the discrete node {variable.name} has the continuous parent {continuous[0]}, which a "
+                "conditional linear Gaussian network forbids. Remove or reverse the arc."
+            )
+
+
+def conditional(joint: Array, otherwise: float) -> Array:
+    """The last axis given the others, with `otherwise` in the rows that have no mass."""
+    totals = joint.sum(axis=-1, keepdims=True)
+    return np.where(totals > 0, joint / np.where(totals > 0, totals, 1.0), otherwise)
+
+
+def gaussian_node(request: Request, shape: tuple[int, ...], coefficients: Array, variance: Array) -> GaussianNode:
+    return GaussianNode(
+        request.switches, request.variables[1:], coefficients.reshape(*shape, -1), variance.reshape(shape)
+    )
+
+
+def best_regression(request: Request, shape: tuple[int, ...], moments: Moments) -> tuple[GaussianNode, Regression]:
+    """A configuration that cannot happen gets a standard normal, and a variance that is all rounding becomes 0."""
+    found = regression(moments)
+    variance = np.where(found.unexplained < COLLINEAR, 0.0, found.variance)
+    return gaussian_node(request, shape, found.coefficients, np.where(moments.weights > 0, variance, 1.0)), found
+
+
+def split(reference: Reference, q: Network, terms: Terms) -> Split | str:
+    """KL(P ‖ Q) as KL(P ‖ Q*) and the rest, where Q* is the best network on Q's graph; or why that cannot be had."""
+    p = reference.network
+    rewired = [i for i in p.order if not has_same_parents(p, q, i)]
+    best: dict[int, Node] = {}
+    reference.marginals.prepare((*q.parents[i], i) for i in rewired if i in p.discrete)
+    for i in filter(p.discrete.__contains__, rewired):
+        best[i] = DiscreteNode(q.parents[i], conditional(reference.marginals.of((*q.parents[i], i)), 1 / p.sizes[i]))
+    requests = [request_of(p.variables, i, q.parents[i]) for i in rewired if i in p.gaussian]
+    collinear = []
+    for request, moments in zip(requests, family_moments(reference.marginals, requests)):
+        best[request.variables[0]], found = best_regression(request, p.shape(request.switches), moments)
+        if ((np.minimum(found.unexplained, found.independence) < COLLINEAR) & (moments.weights > 0)).any():
+            collinear.append(request.variables[0])
+    try:
+        if collinear and not exact_nodes(p):
+            raise Uncertain
+        structure = kl_terms(reference, p.replacing(best))
+    except Uncertain:
+        structure = None
+    if structure is None or structure.total == math.inf:
+        names = listed(p.names_of(collinear or exact_nodes(p)))
+        return f"The KL is not split into structure and parameters: {names} and other variables are collinear in P."
+    by_node = np.maximum(terms.values - structure.values, 0.0)
+    if terms.total == math.inf:
+        return Split(structure.total, math.inf, by_node)
+    by_node[by_node < 1e-15 * (1 + np.abs(terms.values)) * (structure.values != 0)] = 0.0
+    return Split(min(structure.total, terms.total), min(total_of(by_node), terms.total), by_node)

@@ -1,0 +1,40 @@
+"""The network whose expectations are taken, with what has been worked out about it."""
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.inference.marginals import Marginals
+from bnkl_cli.limits import Limits
+from bnkl_cli.model.network import Array, Network, configuration, discrete_parents, given
+from bnkl_cli.model.repair import undefined_rows, with_placeholders
+from bnkl_cli.wording import counted
+
+
+class Reference:
+    """P. Measuring several networks against one `Reference` shares its marginals."""
+
+    def __init__(self, network: Network, limits: Limits) -> None:
+        self.as_read, self.limits = network, limits
+        self.network = with_placeholders(network)
+        self.marginals = Marginals(self.network, limits)
+
+    def check_defined(self, network: Network) -> None:
+        """Refuse an undefined row of `network`, P itself or a Q, that P can reach."""
+        if not (undefined := undefined_rows(network)):
+            return
+        self.marginals.insist_on_support()
+        self.marginals.prepare(discrete_parents(network.nodes[i]) for i in undefined)
+        for i in sorted(undefined, key=network.position.__getitem__):
+            masses = self.marginals.of(discrete_parents(network.nodes[i])) * undefined[i]
+            if masses.any():
+                raise undefined_error(network, i, masses, f"{self.network.source} reaches it with probability")
+
+
+def undefined_error(network: Network, i: int, masses: Array, reached: str) -> InputError:
+    row, others = int(masses.argmax()), int((masses > 0).sum()) - 1
+    name = given(network.names[i], configuration(network.variables, discrete_parents(network.nodes[i]), row))
+    kind, fix = "row", "Fill such rows with --undefined uniform, or fit the network with a prior."
+    if i in network.gaussian:
+        kind, fix = "regression", "Fit it on more data, or with fewer discrete parents."
+    more = f" ({masses.sum():.3g} with {counted(others, f'other such {kind}')})" if others else ""
+    return InputError(
+        f"{network.source}: the {kind} of {name} is undefined (NA), and {reached} {masses.flat[row]:.3g}{more}. {fix}"
+    )

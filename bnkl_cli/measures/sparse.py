@@ -1,0 +1,113 @@
+"""Exact entropy and KL from the local distributions: the default method."""
+
+import math
+
+import numpy as np
+
+from bnkl_cli.inference import gaussian
+from bnkl_cli.inference.local import LOG_2_PI_E, expectation, log, normal_entropy, row_entropy, row_kl
+from bnkl_cli.measures.determinism import exact_evidence, exact_nodes, verdict
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.terms import Fault, Terms, total_of
+from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, discrete_parents
+from bnkl_cli.wording import listed
+
+ROUNDING = 2e-15  # of a term that is a difference, relative to its size or to 1
+
+
+def local_entropies(node: Node) -> Array:
+    """The entropy given each configuration of the discrete parents."""
+    return row_entropy(node.table) if isinstance(node, DiscreteNode) else normal_entropy(node.variance)
+
+
+def entropy_terms(reference: Reference) -> Terms:
+    p, marginals = reference.network, reference.marginals
+    if exact_nodes(p):
+        marginals.insist_on_support()
+    marginals.prepare(map(discrete_parents, p.nodes))
+    values = np.zeros(len(p.nodes))
+    for i, node in enumerate(p.nodes):
+        if isinstance(node, GaussianNode) and not node.switches and node.variance:
+            values[i] = 0.5 * (LOG_2_PI_E + math.log(node.variance))  # far quicker, over thousands of nodes
+        else:
+            values[i] = expectation(marginals.of(discrete_parents(node)), local_entropies(node))
+    return Terms(values, total_of(values), [], degenerate_entropy_warnings(p, values))
+
+
+def degenerate_entropy_warnings(p: Network, values: Array) -> list[str]:
+    names = p.names_of(np.flatnonzero(np.isinf(values)))
+    return [f"{p.source}: the entropy is -inf because the variance of {listed(names)} is 0."] if names else []
+
+
+def changed_nodes(p: Network, q: Network) -> list[int]:
+    """In P's topological order. The others add exactly 0."""
+
+    def same(ours: Node, theirs: Node) -> bool:
+        return ours.parents == theirs.parents and all(
+            a.tobytes() == b.tobytes()
+            for a, b in zip(ours, theirs)
+            if isinstance(a, np.ndarray) and isinstance(b, np.ndarray)
+        )
+
+    return [i for i in p.order if not same(p.nodes[i], q.nodes[i])]
+
+
+def has_same_parents(p: Network, q: Network, i: int) -> bool:
+    return set(p.parents[i]) == set(q.parents[i])
+
+
+def kl_terms(reference: Reference, q: Network, *, discrete_only: bool = False) -> Terms:
+    """Each node's E[log p − log q]. Q must be aligned with P, and have no undefined rows."""
+    p, marginals = reference.network, reference.marginals
+    changed = changed_nodes(p, q)
+    discrete = [i for i in changed if i in p.discrete]
+    continuous = [] if discrete_only else [i for i in changed if i in p.gaussian]
+    with_zeros = [i for i in discrete if not q.discrete[i].table.all()]
+    exact = sorted(set(exact_nodes(p, q)).intersection(continuous))
+    if with_zeros or exact:
+        marginals.insist_on_support()
+    scopes: list[Scope] = [p.parents[i] for i in discrete]
+    marginals.prepare(scopes + [(*q.parents[i], i) for i in discrete if not has_same_parents(p, q, i)])
+
+    values, faults, warnings = np.zeros(len(p.nodes)), list[Fault](), list[str]()
+    for i in discrete:
+        values[i] = _discrete_term(reference, q, i)
+        if values[i] == math.inf:
+            family = (*q.parents[i], i)
+            faults.append(Fault(i, family, family_marginal(reference, q, i) * (q.discrete[i].table == 0), "zero-in-q"))
+    if continuous:
+        terms, warnings = gaussian.kl_terms(marginals, q, continuous)
+        values[list(terms)] = list(terms.values())
+        faults += verdict(p, q, exact_evidence(marginals, q, exact), infinite_anyway=bool(faults))
+        values[[fault.node for fault in faults]] = math.inf
+
+    # A term whose parents differ is a difference, and its last digits are noise.
+    rewired = [i for i in changed if not has_same_parents(p, q, i)]
+    noise = ROUNDING * (1 + np.abs(values[rewired]))
+    values[rewired] = np.where((np.abs(values[rewired]) < noise), 0.0, values[rewired])
+    total = total_of(values)
+    if total < noise.sum() and values.min() < 0:
+        total = 0.0
+    return Terms(values, max(total, 0.0), faults, warnings)
+
+
+def family_marginal(reference: Reference, q: Network, i: int) -> Array:
+    """P's marginal on the family that the discrete node has in Q."""
+    p = reference.network
+    if not has_same_parents(p, q, i):
+        return reference.marginals.of((*q.parents[i], i))
+    return reference.marginals.of(q.parents[i])[..., None] * table_like(p, q, i)
+
+
+def table_like(network: Network, other: Network, i: int) -> Array:
+    """A node's table with its parents in the order that `other` gives them."""
+    return network.discrete[i].table.transpose(*map(network.parents[i].index, other.parents[i]), -1)
+
+
+def _discrete_term(reference: Reference, q: Network, i: int) -> float:
+    p = reference.network
+    weights = reference.marginals.of(p.parents[i])
+    if has_same_parents(p, q, i):
+        return expectation(weights, row_kl(p.discrete[i].table, table_like(q, p, i)))
+    cross_entropy = -expectation(family_marginal(reference, q, i), log(q.discrete[i].table))
+    return cross_entropy - expectation(weights, row_entropy(p.discrete[i].table))

@@ -1,0 +1,31 @@
+"""The steps of a trace, as data. How they look is for `report` to say."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+Cell = str | int | float
+
+
+class Grid(NamedTuple):
+    """A labelled table or matrix."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    decimals: int = 4
+
+
+class Equation(NamedTuple):
+    name: str
+    working: str  # the formula with the numbers put in
+    value: float
+
+
+Part = str | Grid | Equation
+
+
+class Step(NamedTuple):
+    title: str
+    formula: str
+    parts: Sequence[Part]
+    contribution: float | None = None  # over a trace, these add up to the result

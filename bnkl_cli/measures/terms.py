@@ -1,0 +1,52 @@
+"""A value as a sum over nodes, and why it is infinite if it is."""
+
+import math
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from bnkl_cli.measures.result import Cause
+from bnkl_cli.model.network import Array, Network, Scope, configuration
+
+MOST_CAUSES = 1000
+
+
+class Fault(NamedTuple):
+    """P's mass on the places where one node makes the KL infinite."""
+
+    node: int
+    scope: Scope  # the axes of `masses`; for a discrete node, the last is the node itself
+    masses: Array
+    kind: Literal["zero-in-q", "exact-in-q", "exact-in-p"]
+
+
+class Terms(NamedTuple):
+    values: Array  # by node
+    total: float
+    faults: list[Fault]
+    warnings: list[str]
+
+
+def total_of(values: Iterable[float]) -> float:
+    values = list(values)
+    return math.fsum(values) if all(map(math.isfinite, values)) else float(sum(values))
+
+
+def cause_count(faults: Iterable[Fault]) -> int:
+    return sum(int(np.count_nonzero(fault.masses)) for fault in faults)
+
+
+def causes(network: Network, faults: list[Fault]) -> tuple[Cause, ...]:
+    """The heaviest causes first. Each node's heaviest is there, however many others are left out."""
+    if not faults:
+        return ()
+    masses = np.concatenate([fault.masses[fault.masses > 0] for fault in faults])
+    cutoff = np.sort(masses)[-MOST_CAUSES] if len(masses) > MOST_CAUSES else 0.0
+    found = []
+    for node, scope, cells, kind in faults:
+        for row in np.flatnonzero(cells > cutoff).tolist() or [int(cells.argmax())]:
+            states = configuration(network.variables, scope, row)
+            state = states.pop(network.names[node], None)
+            found.append(Cause(network.names[node], states, state, float(cells.flat[row]), kind))
+    return tuple(sorted(found, key=lambda cause: -cause.mass))

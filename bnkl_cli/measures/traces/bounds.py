@@ -1,0 +1,65 @@
+"""The trace of `--method approximate`."""
+
+import numpy as np
+
+from bnkl_cli.measures.bounds import TraceBounds, components_of, trace_bounds
+from bnkl_cli.measures.dense import NormalKL
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.steps import Equation, Part, Step
+from bnkl_cli.measures.terms import Terms
+from bnkl_cli.measures.traces.gaussian import KL_FORMULA, factor_steps, kl_equation
+from bnkl_cli.measures.traces.notation import MOST_COLUMNS, by_configuration, closed, short, weighted_sum
+from bnkl_cli.measures.traces.sparse import discrete_steps
+from bnkl_cli.model.network import Array, Network
+
+BOUNDS_FORMULA = "N + log (det Σ / det Σ') ≤ tr(Σ'⁻¹ Σ) ≤ ‖C'⁻¹‖² ‖C‖²"
+FALLBACK = "That lower bound is not positive, so it has no geometric mean. N (det Σ / det Σ')^(1/N) is a bound too."
+
+
+def approximate_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
+    p, components = reference.network, components_of(reference, q)
+    slabs = [trace_bounds(components, q, slab)[0] for slab in components.slabs()]
+    bounds = TraceBounds(len(p.gaussian), *map(np.concatenate, list(zip(*slabs))[1:]))
+    if not p.discrete:
+        shared = (
+            [step for step in factor_steps(p, q)[0] if step.title != "The trace"]
+            if len(p.nodes) <= MOST_COLUMNS
+            else []
+        )
+        return shared + _bound_steps(bounds)
+    weights = reference.marginals.of(components.switches).ravel()
+
+    def everywhere(values: Array) -> Array:
+        spread = np.zeros_like(weights)
+        spread[weights > 0] = values
+        return spread
+
+    values = everywhere(bounds.kl(bounds.middle))
+    traces = {"lower": bounds.lower, "upper": bounds.upper, "geometric mean": bounds.middle}
+    columns = [
+        ("weight", weights),
+        *((name, everywhere(trace)) for name, trace in traces.items()),
+        ("KL", values),
+    ]
+    total = Equation("KL(X_G | X_D)", weighted_sum(weights, values), float(weights @ values))
+    parts = [*by_configuration("", p.variables, components.switches, weights, columns), total]
+    step = Step("Bounds on the trace, in each component", BOUNDS_FORMULA, parts, total.value)
+    return closed([*discrete_steps(reference, q, terms), step], "KL(P ‖ Q)", terms.total)
+
+
+def _bound_steps(bounds: TraceBounds) -> list[Step]:
+    size, log_ratio, quadratic = bounds.size, bounds.log_ratio.item(), bounds.quadratic
+    lower, middle, upper = bounds.lower.item(), bounds.middle.item(), bounds.upper.item()
+    parts: list[Part] = [Equation("lower bound", f"{size} + {short(log_ratio)}", bounds.papers_lower.item())]
+    if bounds.papers_lower.item() <= 0:
+        parts += [FALLBACK, Equation("lower bound", f"{size}·exp({short(log_ratio)} / {size})", lower)]
+    parts.append(Equation("upper bound", f"{short(bounds.inverse_norm.item())}·{short(bounds.norm.item())}", upper))
+    parts.append(Equation("geometric mean", f"√({short(lower)}·{short(upper)})", middle))
+    values = [
+        kl_equation(name, NormalKL(np.array(trace), quadratic, -bounds.log_ratio, size))
+        for name, trace in (("KL at least", lower), ("KL at most", upper), ("approximate KL", middle))
+    ]
+    return [
+        Step("Bounds on the trace", BOUNDS_FORMULA, parts),
+        Step("The KL, with each in place of the trace", KL_FORMULA, values, values[-1].value),
+    ]

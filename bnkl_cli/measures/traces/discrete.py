@@ -1,0 +1,128 @@
+"""The discrete nodes of a small network, from their local distributions."""
+
+import math
+from itertools import combinations
+
+from bnkl_cli.inference.local import expectation, log, row_entropy
+from bnkl_cli.inference.ordering import eliminate, moral_graph
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.steps import Equation, Grid, Part, Step
+from bnkl_cli.measures.terms import total_of
+from bnkl_cli.measures.traces.notation import (
+    added,
+    braced,
+    by_configuration,
+    by_state,
+    conditioned,
+    log_sum,
+    short,
+    weighted_sum,
+)
+from bnkl_cli.model.network import Network
+from bnkl_cli.wording import listed
+
+
+def junction_tree_step(p: Network) -> Step:
+    graph = moral_graph((*p.parents[i], i) for i in p.discrete)
+    edges = [(a, b) for a, b in combinations(p.discrete, 2) if b in graph[a]]
+    married = [(a, b) for a, b in edges if a not in p.parents[b] and b not in p.parents[a]]
+    elimination = eliminate(graph, [math.log2(size or 1) for size in p.sizes], 1e300, "least fill-in")
+    assert elimination
+    found = [{variable, *neighbours} for variable, neighbours in zip(elimination.order, elimination.cliques)]
+    waiting = sorted((clique for clique in found if not any(clique < other for other in found)), key=sorted)
+    placed, rows = [waiting.pop(0)], [["", ""]]
+    while waiting:  # joining the pair that shares the most makes a junction tree
+        clique, at = max(
+            ((c, at) for c in waiting for at in range(len(placed))), key=lambda j: len(j[0] & placed[j[1]])
+        )
+        rows.append([f"C{at + 1}", braced(p.names_of(sorted(clique & placed[at])))])
+        waiting.remove(clique)
+        placed.append(clique)
+
+    def spelled(pairs: list[tuple[int, int]]) -> str:
+        return listed((f"{p.names[a]} — {p.names[b]}" for a, b in pairs), 45) or "none"
+
+    cliques = [
+        [f"C{k + 1}", braced(p.names_of(sorted(clique))), *row] for k, (clique, row) in enumerate(zip(placed, rows))
+    ]
+    parts: list[Part] = [
+        f"Edges of the moral graph: {spelled(edges)}.",
+        f"Of these, added between parents: {spelled(married)}.",
+        Grid("", ["clique", "variables", "joined to", "separator"], cliques),
+        "The marginals below can be read from this tree. bnkl takes the cheapest route to the same numbers.",
+    ]
+    return Step("The moral graph and a junction tree of P", "", parts)
+
+
+def _entropy_of(reference: Reference, i: int) -> Equation:
+    p = reference.network
+    weights, table = reference.marginals.of(p.parents[i]), p.discrete[i].table
+    working = weighted_sum(weights, row_entropy(table)) if p.parents[i] else log_sum(table, table)
+    return Equation(f"H({conditioned(p, i)})", working, expectation(weights, row_entropy(table)))
+
+
+def _summed(name: str, equations: list[Equation]) -> Equation:
+    values = [equation.value for equation in equations]
+    return Equation(name, added(map(short, values)), total_of(values))
+
+
+def entropy_steps(reference: Reference) -> list[Step]:
+    p = reference.network
+    steps, terms = [junction_tree_step(p)], [_entropy_of(reference, i) for i in p.discrete]
+    for (i, node), term in zip(p.discrete.items(), terms):
+        parts: list[Part] = []
+        formula = "H(X) = −Σ P(x) log P(x)"
+        if node.parents:
+            weights, formula = (
+                reference.marginals.of(node.parents),
+                "H(X | Π) = Σ P(π) H(X | π), over the parents' states π",
+            )
+            parts += by_state(f"P({conditioned(p, i)})", p.variables, (*node.parents, i), node.table, weights)
+            columns = [("P(π)", weights), (f"H({p.names[i]} | π)", row_entropy(node.table))]
+            parts += by_configuration(
+                "The parents' marginal, and the rows' entropies", p.variables, node.parents, weights, columns
+            )
+        steps.append(Step(f"The entropy of {p.names[i]}", formula, [*parts, term]))
+    total = _summed("H(X_D)" if p.gaussian else "H(P)", terms)
+    return [
+        *steps,
+        Step("The entropy of the discrete nodes", "H = Σ H(X | Π), over the nodes", [total], total.value),
+    ]
+
+
+def kl_steps(reference: Reference, q: Network) -> list[Step]:
+    p = reference.network
+    reference.marginals.prepare([(*q.parents[i], i) for i in p.discrete] + [p.parents[i] for i in p.discrete])
+    entropies, crossed, tables = [_entropy_of(reference, i) for i in p.discrete], [], []
+    for i, node in q.discrete.items():
+        family = (*node.parents, i)
+        joint = reference.marginals.of(family)
+        title = f"P({listed(p.names_of((i, *node.parents)))})"
+        tables += by_state(title, p.variables, family, joint, joint.sum(axis=-1))
+        crossed.append(
+            Equation(
+                f"H(P, Q) at {p.names[i]}",
+                log_sum(joint, node.table),
+                0.0 - expectation(joint, log(node.table)),
+            )
+        )
+    entropy, cross_entropy = _summed("H(P)", entropies), _summed("H(P, Q)", crossed)
+    value = max(cross_entropy.value - entropy.value, 0.0)
+    parents = [[p.names[i], braced(q.names_of(q.parents[i]))] for i in q.discrete]
+    difference = Equation(
+        "KL(X_D)" if p.gaussian else "KL(P ‖ Q)",
+        f"{short(cross_entropy.value)} − {short(entropy.value)}",
+        value,
+    )
+    return [
+        Step("The entropy of P's discrete nodes", "H(P) = Σ H(X | Π), over the nodes", [*entropies, entropy]),
+        Step("Each node's parents in Q", "", [Grid("", ["node", "parents Π'"], parents)]),
+        junction_tree_step(p),
+        Step("P's marginal on each family of Q", "", tables),
+        Step(
+            "The cross-entropy",
+            "H(P, Q) = −Σ P(x, π') log Q(x | π'), over nodes and states",
+            [*crossed, cross_entropy],
+        ),
+        Step("The KL of the discrete nodes", "KL(P ‖ Q) = H(P, Q) − H(P)", [difference], value),
+    ]

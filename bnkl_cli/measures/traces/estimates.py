@@ -1,0 +1,71 @@
+"""The trace of `--method empirical` and `--method monte-carlo`."""
+
+import math
+
+import numpy as np
+
+from bnkl_cli.measures.determinism import exact_nodes
+from bnkl_cli.measures.estimates import Estimate
+from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
+from bnkl_cli.measures.traces.notation import (
+    MOST_NODES,
+    closed,
+    left_out,
+    partial_order,
+    quantity,
+    short,
+    term_steps,
+)
+from bnkl_cli.model.network import Network
+from bnkl_cli.wording import counted, listed
+
+ROWS_SHOWN = 10
+REGRESSION_TERM = "KL ≈ ½ (log(σ'²/σ²) + σ²/σ'² − 1) + ‖x̂(P) − x̂(Q)‖² / (2 n σ'²)"
+
+
+def estimate_steps(p: Network, q: Network | None, found: Estimate, by_own_value: set[int]) -> list[Step]:
+    parts: list[Part] = [f"Each term is a mean over n = {counted(found.samples, 'row')}."]
+    if q and len(p.nodes) <= MOST_NODES:
+        parts += [f"Topological order of {name}: {partial_order(net, net.order)}" for name, net in (("P", p), ("Q", q))]
+    if by_own_value:
+        names = listed(p.names_of(sorted(by_own_value)))
+        parts.append(
+            f"With a parent in Q that descends from them in P, these use log p − log q of their own value: {names}."
+        )
+    steps = [Step("The rows", "", parts)]
+    if q and len(p.nodes) <= MOST_NODES:
+        plain = [i for i, node in p.gaussian.items() if not (node.switches or q.gaussian[i].switches)]
+        steps += [_fitted_step(p, q, i, found) for i in plain if i not in by_own_value.union(exact_nodes(p, q))]
+    formula = "term = mean over rows of " + ("KL(P(X | parents) ‖ Q(X | parents))" if q else "H(X | the row's parents)")
+    steps = closed(
+        steps + term_steps(p, q, found.terms.values, range(len(p.nodes)), formula),
+        quantity(q),
+        found.terms.total,
+    )
+    error = Equation("standard error", "", found.standard_error)
+    return [*steps, Step("The uncertainty", "standard deviation of the rows' totals / √n", [error])]
+
+
+def _fitted_step(p: Network, q: Network, i: int, found: Estimate) -> Step:
+    name, term = p.names[i], found.terms.values[i].item()
+    (ours, _), (theirs, _) = found.first_rows.regression(p, i), found.first_rows.regression(q, i)
+    rows: list[list[Cell]] = [
+        [k + 1, *pair] for k, pair in enumerate(np.column_stack([ours, theirs])[:ROWS_SHOWN].tolist())
+    ]
+    parts: list[Part] = [f"{label}: {regression_in_words(net, i, 0)}" for label, net in (("P", p), ("Q", q))]
+    parts.append(Grid("Fitted values", ["row", "x̂(P)", "x̂(Q)"], rows))
+    parts += left_out(found.samples - len(rows), "more row")
+    v, w, n = float(p.gaussian[i].variance), float(q.gaussian[i].variance), found.samples
+    norm = float(np.square(ours - theirs).sum())
+    if n > len(ours):  # the later rows are gone, but the term holds their sum
+        norm = max(2 * term - (v / w - 1 - math.log(v / w)), 0.0) * n * w
+    working = f"½ (log({short(w)}/{short(v)}) + {short(v)}/{short(w)} − 1) + {short(norm)} / ({2 * n}·{short(w)})"
+    parts += [Equation("‖x̂(P) − x̂(Q)‖²", "", norm), Equation(f"KL at {name}", working, term)]
+    return Step(f"The term of {name}", REGRESSION_TERM, parts)
+
+
+def regression_in_words(network: Network, i: int, row: int) -> str:
+    node = network.gaussian[i]
+    ((intercept, *slopes),), (variance,) = node.at(np.array([row]))
+    terms = "".join(f" + {short(slope)} {network.names[j]}" for slope, j in zip(slopes, node.regressors))
+    return f"{network.names[i]} = {short(intercept)}{terms} + ε, with ε ~ N(0, {short(variance)})"

@@ -1,0 +1,190 @@
+"""The Gaussian nodes of a small network, from their local distributions."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.inference.composing import factors
+from bnkl_cli.inference.local import expectation, normal_entropy
+from bnkl_cli.measures.dense import NormalKL
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.steps import Equation, Grid, Part, Step
+from bnkl_cli.measures.traces.notation import (
+    MOST_COLUMNS,
+    MOST_COMPONENTS,
+    by_configuration,
+    conditioned,
+    heaviest,
+    left_out,
+    matrix,
+    partial_order,
+    short,
+    states_in,
+    weighted_sum,
+)
+from bnkl_cli.model.network import Array, Network, Scope, Variable
+
+KL_FORMULA = "KL = ½ [ tr(Σ'⁻¹ Σ) + (μ' − μ)ᵀ Σ'⁻¹ (μ' − μ) − N + log (det Σ' / det Σ) ]"
+
+
+class Cholesky(NamedTuple):
+    """A purely Gaussian network in its topological order."""
+
+    names: list[str]
+    means: Array
+    factor: Array
+    inverse: Array
+
+
+def cholesky_of(network: Network) -> Cholesky:
+    (means,), (factor,) = factors(network, ())
+    order, inverse = network.order, np.eye(len(means))
+    for i, node in network.gaussian.items():
+        inverse[i, list(node.regressors)] = -node.coefficients[1:]
+        inverse[i] /= math.sqrt(node.variance) or math.nan
+    return Cholesky(network.names_of(order), means[order], factor[np.ix_(order, order)], inverse[np.ix_(order, order)])
+
+
+def mean_equations(network: Network, label: str = "E") -> list[Equation]:
+    (means,), _ = factors(network, ())
+    equations = []
+    for i in network.order:
+        intercept, *slopes = network.gaussian[i].coefficients
+        terms = [f" + {short(slope)}·{short(means[j])}" for slope, j in zip(slopes, network.parents[i])]
+        equations.append(
+            Equation(
+                f"{label}({network.names[i]})",
+                short(intercept) + "".join(terms) if terms else "",
+                means[i].item(),
+            )
+        )
+    return equations
+
+
+def entropy_step(reference: Reference) -> Step:
+    p, parts = reference.network, list[Part]()
+    for i, node in p.gaussian.items():
+        weights, entropies = reference.marginals.of(node.switches), normal_entropy(node.variance)
+        working = f"½ log(2π·{short(node.variance.flat[0])}) + ½"
+        if node.switches:
+            columns = [("P(π)", weights), ("σ²", node.variance), ("entropy", entropies)]
+            parts += by_configuration(p.names[i], p.variables, node.switches, weights, columns)
+            working = weighted_sum(weights, entropies)
+        parts.append(Equation(f"H({conditioned(p, i)})", working, expectation(weights, entropies)))
+    values = [part.value for part in parts if isinstance(part, Equation)]
+    total = Equation("H(X_G | X_D)" if p.discrete else "H(P)", " + ".join(map(short, values)), sum(values))
+    formula = "H(X | Π) = " + (
+        "Σ P(π) [ ½ log(2π σ²) + ½ ], over the discrete parents' states" if p.discrete else "½ log(2π σ²) + ½"
+    )
+    return Step("The entropy of the Gaussian nodes", formula, [*parts, total], total.value)
+
+
+def factor_steps(p: Network, q: Network) -> tuple[list[Step], NormalKL]:
+    """The steps that the exact and the approximate KL share, up to the quadratic form."""
+    ours, theirs = cholesky_of(p), cholesky_of(q)
+    reorder = [p.position[i] for i in q.order]
+    product = theirs.inverse @ ours.factor[np.ix_(reorder, reorder)]
+    gap = theirs.means - ours.means[reorder]
+    scaled = theirs.inverse @ gap
+    logs = [2 * np.log(side.factor.diagonal()).sum() for side in (ours, theirs)]
+    pieces = NormalKL(np.square(product).sum(), scaled @ scaled, logs[1] - logs[0], len(gap))
+    determinants = [
+        determinant(name, f"({'·'.join(map(short, side.factor.diagonal()))})²", logarithm)
+        for name, side, logarithm in zip(("Σ", "Σ'"), (ours, theirs), logs)
+    ]
+    vectors = np.column_stack([theirs.means, ours.means[reorder], gap, scaled])
+    steps = [
+        Step(
+            "Topological orders",
+            "",
+            [f"P: {partial_order(p, p.gaussian)}", f"Q: {partial_order(q, q.gaussian)}"],
+        ),
+        Step(
+            "The means μ of P and μ' of Q",
+            "E(X) = intercept + Σ β E(parent)",
+            [*mean_equations(p), *mean_equations(q, "E'")],
+        ),
+        Step(
+            "The Cholesky factors C of P and C' of Q",
+            "row of X = Σ β (row of parent), with σ on the diagonal; then Σ = C Cᵀ",
+            [matrix("C", ours.names, ours.factor), matrix("C'", theirs.names, theirs.factor)],
+        ),
+        Step("The determinants", "det Σ = (Π diagonal of C)²", determinants),
+        Step(
+            "The inverse of C', read off Q's regressions",
+            "C'⁻¹ = D'^(−1/2) (I − B')",
+            [matrix("C'⁻¹", theirs.names, theirs.inverse)],
+        ),
+        Step(
+            "The trace",
+            "tr(Σ'⁻¹ Σ) = ‖C'⁻¹ C*‖², the sum of squares; C* is C in Q's order",
+            [
+                matrix("C*", theirs.names, ours.factor[np.ix_(reorder, reorder)]),
+                matrix("C'⁻¹ C*", theirs.names, product),
+                Equation("tr(Σ'⁻¹ Σ)", "", float(pieces.trace)),
+            ],
+        ),
+        Step(
+            "The quadratic form",
+            "(μ' − μ)ᵀ Σ'⁻¹ (μ' − μ) = ‖C'⁻¹ (μ' − μ)‖²",
+            [
+                matrix("", theirs.names, vectors, ["μ'", "μ", "μ' − μ", "C'⁻¹ (μ' − μ)"]),
+                Equation(
+                    "quadratic form",
+                    " + ".join(f"{short(value)}²" for value in np.round(scaled, 12)),
+                    float(pieces.quadratic),
+                ),
+            ],
+        ),
+    ]
+    return steps, pieces
+
+
+def determinant(name: str, working: str, logarithm: float) -> Equation:
+    """For show only: the value itself always comes from logarithms."""
+    if abs(logarithm) < 100:
+        return Equation(f"det {name}", working, math.exp(logarithm))
+    return Equation(f"log det {name}", f"log [{working}]" if working else "", float(logarithm))
+
+
+def kl_equation(name: str, pieces: NormalKL, k: int = 0) -> Equation:
+    trace, quadratic, log_ratio = (short(np.ravel(piece)[k]) for piece in pieces[:3])
+    return Equation(
+        name,
+        f"½ [{trace} + {quadratic} − {pieces.size} + {log_ratio}]",
+        max(float(np.ravel(pieces.value)[k]), 0.0),
+    )
+
+
+def kl_steps(p: Network, q: Network) -> list[Step]:
+    steps, pieces = factor_steps(p, q)
+    total = kl_equation("KL(P ‖ Q)", pieces)
+    return [*steps, Step("The KL", KL_FORMULA, [total], total.value)]
+
+
+def normal_grid(title: str, names: list[str], means: Array, covariance: Array) -> Grid:
+    return matrix(title, names, np.column_stack([means, covariance]), ["mean", *names])
+
+
+def too_large_to_show(size: int) -> list[Part]:
+    return [f"Left out: the {size:,} × {size:,} matrices, for their size."] * (size >= MOST_COLUMNS)
+
+
+def component_grids(
+    variables: Sequence[Variable], switches: Scope, weights: Array, means: Array, covariances: Array
+) -> list[Part]:
+    names = [variable.name for variable in variables if not variable.states]
+    if note := too_large_to_show(len(names)):
+        return note
+    parts: list[Part] = [
+        normal_grid(
+            "μ and Σ" + f" given {states_in(variables, switches, k)}" * bool(switches),
+            names,
+            means[k],
+            covariances[k],
+        )
+        for k in heaviest(weights, MOST_COMPONENTS)
+    ]
+    return parts + left_out(len(means) - len(parts), "less probable component")

@@ -1,0 +1,159 @@
+"""The pieces that traces are made of, and how much of a large input they show."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
+from bnkl_cli.measures.terms import total_of
+from bnkl_cli.model.graph import levels
+from bnkl_cli.model.network import Array, Network, Scope, Variable, configuration
+from bnkl_cli.wording import counted, figure, listed
+
+MOST_NODES = 10
+MOST_ROWS = 16
+MOST_COLUMNS = 6  # of numbers, to fit 80 characters
+MOST_COMPONENTS = 4
+
+
+def short(value: float) -> str:
+    """A number inside a formula."""
+    text = figure(value, 4)
+    text = text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+    return f"({text})" if value < 0 else text
+
+
+def added(terms: Iterable[str], sign: str = "+") -> str:
+    terms = list(terms)
+    rest = [f"… ({len(terms) - MOST_ROWS:,} more)"] * (len(terms) > MOST_ROWS)
+    return f" {sign} ".join(terms[:MOST_ROWS] + rest)
+
+
+def weighted_sum(weights: Array, values: Array) -> str:
+    return added(f"{short(weight)}·{short(value)}" for weight, value in _weighted_pairs(weights, values)) + _rest(
+        weights
+    )
+
+
+def log_sum(weights: Array, values: Array) -> str:
+    """−Σ weight log value, written out."""
+    terms = (f"{short(weight)} log {short(value)}" for weight, value in _weighted_pairs(weights, values))
+    return "−" + added(terms, "−") + _rest(weights, "−")
+
+
+def _weighted_pairs(weights: Array, values: Array) -> list[tuple[float, float]]:
+    return [(weights.flat[at], values.flat[at]) for at in np.flatnonzero(weights)[:MOST_ROWS]]
+
+
+def _rest(weights: Array, sign: str = "+") -> str:
+    more = np.count_nonzero(weights) - MOST_ROWS
+    return f" {sign} … ({more:,} more)" if more > 0 else ""
+
+
+def conditioned(network: Network, i: int) -> str:
+    """`X3 | X1, X2`."""
+    parents = listed(network.names_of(network.parents[i]))
+    return f"{network.names[i]} | {parents}" if parents else network.names[i]
+
+
+def braced(names: Iterable[str]) -> str:
+    return "{" + listed(names, MOST_ROWS) + "}"
+
+
+def states_in(variables: Sequence[Variable], scope: Scope, row: int) -> str:
+    return braced(configuration(variables, scope, row).values())
+
+
+def partial_order(network: Network, among: Iterable[int]) -> str:
+    """The topological levels, as the paper writes them: {X1, X2}, X4, X3."""
+    kept = set(among)
+    found = levels([[j for j in parents if j in kept] for parents in network.parents])
+    names = [network.names_of(i for i in level if i in kept) for level in found]
+    return listed((braced(level) if level[1:] else level[0] for level in names if level), MOST_ROWS)
+
+
+def left_out(count: int, noun: str) -> list[Part]:
+    return [f"Left out: {counted(count, noun)}."] if count > 0 else []
+
+
+def heaviest(weights: Array, most: int = MOST_ROWS) -> list[int]:
+    """The positions of the largest weights, in their own order."""
+    weights = np.abs(weights.ravel())
+    return sorted(np.argpartition(-weights, most)[:most].tolist()) if len(weights) > most else list(range(len(weights)))
+
+
+def by_configuration(
+    title: str,
+    variables: Sequence[Variable],
+    scope: Scope,
+    weights: Array,
+    columns: Iterable[tuple[str, Array]],
+) -> list[Part]:
+    """A row for each configuration of `scope`, or for the most probable of many."""
+    labels, arrays = zip(*columns)
+    shown = heaviest(weights)
+    rows = [
+        [states_in(variables, scope, row)] * bool(scope) + [float(array.flat[row]) for array in arrays] for row in shown
+    ]
+    header = [braced(variables[i].name for i in scope)] * bool(scope) + list(labels)
+    return [Grid(title, header, rows), *left_out(weights.size - len(shown), "less probable row")]
+
+
+def by_state(title: str, variables: Sequence[Variable], family: Scope, table: Array, weights: Array) -> list[Part]:
+    """A table over a family, with a column for each state of its last variable."""
+    name, states, _ = variables[family[-1]]
+    columns = [(f"{name} = {state}", table[..., at]) for at, state in enumerate(states[: MOST_COLUMNS - 2])]
+    return by_configuration(title, variables, family[:-1], weights, columns) + left_out(
+        len(states) - len(columns), "more state"
+    )
+
+
+def tidy(array: Array) -> Array:
+    """Without the rounding noise that stands for 0."""
+    return np.where(np.abs(array) < 1e-14 * np.abs(array).max(), 0.0, array)
+
+
+def matrix(title: str, names: Sequence[str], array: Array, columns: Sequence[str] | None = None) -> Grid:
+    rows: list[list[Cell]] = [[name, *row] for name, row in zip(names, tidy(array).tolist())]
+    return Grid(title, ["", *(names if columns is None else columns)], rows)
+
+
+def term_steps(p: Network, q: Network | None, values: Array, nodes: Sequence[int], formula: str) -> list[Step]:
+    """The terms of these nodes: all of a few, or the largest of many and the sum of the rest."""
+    shown = [nodes[at] for at in heaviest(values[list(nodes)], MOST_NODES)]
+    rest = sorted(set(nodes).difference(shown))
+    if rest:
+        shown.sort(key=lambda i: -abs(values[i]))
+    networks = {"parents in P": p, "parents in Q": q} if q else {"parents": p}
+    rows = [
+        [
+            p.names[i],
+            *(listed(net.names_of(net.parents[i]), 4) or "none" for net in networks.values()),
+            values[i].item(),
+        ]
+        for i in shown
+    ]
+    total = total_of(values[shown])
+    parts: list[Part] = [
+        Grid("", ["node", *networks, "term"], rows),
+        Equation("sum", added(map(short, values[shown])), total),
+    ]
+    steps = [Step("The largest terms" if rest else "Each node's term", formula, parts, total)]
+    if rest:
+        note = f"Left out: {counted(len(rest), 'term')}, and every table. --by-node --format csv lists all the terms."
+        total = total_of(values[rest])
+        steps.append(Step("The other terms", "", [note, Equation("sum", "", total)], total))
+    return steps
+
+
+def closed(steps: list[Step], name: str, value: float) -> list[Step]:
+    """The steps, and a last one that adds up what they contribute."""
+    contributions = [step.contribution for step in steps if step.contribution is not None]
+    if len(contributions) < 2:
+        return steps
+    working = " + ".join(map(short, contributions))
+    return [*steps, Step("The total", "", [Equation(name, working, value)])]
+
+
+def quantity(q: Network | None) -> str:
+    return "KL(P ‖ Q)" if q else "H(P)"

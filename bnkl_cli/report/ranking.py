@@ -1,0 +1,131 @@
+"""The ranking that `compare` prints."""
+
+import os
+from collections.abc import Sequence
+
+from bnkl_cli.measures.comparison import Failed, Ranking, Scored
+from bnkl_cli.measures.result import arcs_by_change
+from bnkl_cli.measures.steps import Cell, Grid
+from bnkl_cli.report.blocks import Block, Facts, Heading, Headline, step_blocks
+from bnkl_cli.report.records import ALWAYS, OF_ESTIMATES, Record, result_record, result_rows
+from bnkl_cli.report.results import (
+    SMOOTH_HINT,
+    cause_blocks,
+    cause_in_words,
+    described,
+    method_in_words,
+    node_blocks,
+    value_in_words,
+)
+from bnkl_cli.wording import counted, figure
+
+CHANGES = {"missing": "−", "extra": "+", "reversed": "↔"}
+
+
+def ranking_blocks(ranking: Ranking, *, by_node: bool, verdict: str | None) -> list[Block]:
+    p, entropy, scored, failed = ranking
+    facts = [
+        ("P", f"{p.source} (the reference)"),
+        ("Family", described(p)),
+        ("Entropy", value_in_words(entropy)),
+    ]
+    facts += [("Method", words) for words in dict.fromkeys(method_in_words(row.kl) for row in scored)]
+    sources = [row.source for row in scored] + [row.source for row in failed]
+    folders = {os.path.dirname(source) for source in sources}
+    prefix = os.path.join(folders.pop(), "") if len(folders) == 1 else ""
+    facts += [("Q in", prefix)] if prefix else []
+    facts += [("Check", verdict)] if verdict else []
+    headline = Headline(f"KL(P ‖ Q) of {counted(len(sources), 'candidate')} in {entropy.unit}, closest first")
+    blocks: list[Block] = [headline, Facts(facts), _grid(scored, failed, prefix)]
+    if scored:
+        blocks.append("H(P, Q) is the cross-entropy. Arcs: − missing, + extra, ↔ reversed.")
+    for source, error in failed:
+        blocks += [Heading(f"Error in {source}"), " ".join(str(error).split())]
+    if not by_node and (infinite := [(row.source, row.kl) for row in scored if row.kl.causes]):
+        rows: list[list[Cell]] = [
+            [
+                source.removeprefix(prefix),
+                kl.cause_count or 0,
+                kl.causes[0].mass,
+                cause_in_words(kl.causes[0]),
+            ]
+            for source, kl in infinite
+        ]
+        header = ["Q", "causes", "P's mass", "the heaviest, to which Q gives 0"]
+        blocks += [
+            Heading("Why a KL is infinite"),
+            Grid("", header, rows, 6),
+            f"--by-node lists more. {SMOOTH_HINT}",
+        ]
+    for row in scored:
+        if by_node or row.kl.steps:
+            blocks += [Headline(f"{row.source}: {value_in_words(row.kl)}"), *step_blocks(row.kl.steps)]
+        if by_node:
+            blocks += cause_blocks(row.kl) + node_blocks(row.kl)
+    return blocks
+
+
+def _grid(scored: Sequence[Scored], failed: Sequence[Failed], prefix: str) -> Grid:
+    rows: list[dict[str, Cell]] = [
+        {"#": rank, "Q": row.source.removeprefix(prefix), **_cells(row)} for rank, row in enumerate(scored, start=1)
+    ]
+    rows += [{"#": "", "Q": row.source.removeprefix(prefix), "KL": "error"} for row in failed]
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    return Grid("", header, [[row.get(key, "") for key in header] for row in rows])
+
+
+def _cells(row: Scored) -> dict[str, Cell]:
+    kl, arcs = row.kl, arcs_by_change(row.kl.nodes)
+    numbers = {"KL": kl.value, "±": kl.standard_error, "at least": kl.lower, "at most": kl.upper}
+    numbers |= {
+        "structure": kl.structure,
+        "parameters": kl.parameters,
+        "H(P, Q)": row.cross_entropy,
+        "SHD": row.shd,
+    }
+    cells: dict[str, Cell] = {key: value for key, value in numbers.items() if value is not None}
+    cells["arcs"] = "\N{NO-BREAK SPACE}".join(f"{sign}{len(arcs[change])}" for change, sign in CHANGES.items())
+    if back := row.reverse:
+        cells["KL(Q ‖ P)"] = back.value
+        if back.standard_error is not None:
+            cells["KL(Q ‖ P)"] = f"{figure(back.value, 4)} ± {figure(back.standard_error, 4)}"
+        elif back.lower is not None and back.upper is not None:
+            cells["KL(Q ‖ P)"] = f"{figure(back.value, 4)} ({figure(back.lower, 4)} to {figure(back.upper, 4)})"
+    return cells
+
+
+def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
+    """At the top are the keys of any KL, for the worst candidate."""
+    p, entropy, scored, failed = ranking
+    worst = scored[-1].kl if scored else entropy
+    record = {key: getattr(worst, key) for key in ALWAYS} | {"quantity": "kl"}
+    record |= {"value": worst.value if scored else None, "reference": p.source, "entropy": entropy.value}
+    candidates = []
+    for rank, row in enumerate(scored, start=1):
+        arcs = arcs_by_change(row.kl.nodes)
+        found = {"rank": rank, "path": row.source} | result_record(row.kl)
+        found |= {"cross_entropy": row.cross_entropy, "shd": row.shd} | {
+            f"{change}_arcs": arcs[change] for change in CHANGES
+        }
+        found |= {"reverse": result_record(row.reverse)} if row.reverse else {}
+        candidates.append({key: value for key, value in found.items() if by_node or key != "nodes"})
+    return record | {"candidates": candidates + [{"path": row.source, "error": str(row.error)} for row in failed]}
+
+
+def ranking_rows(ranking: Ranking, *, by_node: bool) -> list[Record]:
+    rows: list[Record] = []
+    for rank, row in enumerate(ranking.scored, start=1):
+        if by_node:
+            rows += [{"rank": rank, "path": row.source} | node for node in result_rows(row.kl)]
+            continue
+        arcs = arcs_by_change(row.kl.nodes)
+        found = {"rank": rank, "path": row.source} | {
+            key: getattr(row.kl, key) for key in ("value", "structure", "parameters")
+        }
+        found |= {"cross_entropy": row.cross_entropy, "shd": row.shd}
+        found |= {f"{change}_arcs": len(arcs[change]) for change in CHANGES}
+        found |= {"reverse": row.reverse.value} if row.reverse else {}
+        rows.append(
+            found | {key: getattr(row.kl, key) for key in ("unit", "method", "exact", *OF_ESTIMATES)} | {"error": None}
+        )
+    return rows + [{"path": row.source, "error": " ".join(str(row.error).split())} for row in ranking.failed]

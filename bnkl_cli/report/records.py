@@ -1,0 +1,83 @@
+"""Results for programs: JSON objects and CSV rows, at full precision."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from bnkl_cli.measures.result import NodeTerm, Result
+from bnkl_cli.measures.steps import Equation, Grid, Part, Step
+from bnkl_cli.wording import csv_cell
+
+Record = dict[str, Any]
+
+ALWAYS = ("quantity", "value", "unit", "family", "method", "exact")
+OF_ESTIMATES = ("lower", "upper", "standard_error", "samples", "seed")
+
+
+def result_record(result: Result) -> Record:
+    record = {key: getattr(result, key) for key in (*ALWAYS, "warnings")}
+    record |= {key: value for key in OF_ESTIMATES if (value := getattr(result, key)) is not None}
+    if result.nodes and result.quantity == "kl" and result.exact:
+        record |= {"structure": result.structure, "parameters": result.parameters}
+    if result.nodes:
+        record["nodes"] = [node_record(result, node) for node in result.nodes]
+    if result.causes:
+        record |= {"causes": [cause._asdict() for cause in result.causes], "cause_count": result.cause_count}
+    return record | steps_record(result.steps)
+
+
+def node_record(result: Result, node: NodeTerm) -> Record:
+    return node._asdict() if result.quantity == "kl" else {"name": node.name, "value": node.value}
+
+
+def steps_record(steps: Sequence[Step]) -> Record:
+    records = [
+        {"number": number} | step._asdict() | {"parts": list(map(_part_record, step.parts))}
+        for number, step in enumerate(steps, start=1)
+    ]
+    return {"steps": records} if records else {}
+
+
+def _part_record(part: Part) -> Record:
+    if isinstance(part, Grid):
+        return {"kind": "table", "title": part.title, "header": part.header, "rows": part.rows}
+    return {"kind": "equation"} | part._asdict() if isinstance(part, Equation) else {"kind": "note", "text": part}
+
+
+def result_rows(result: Result) -> list[Record]:
+    """One row for the result or, by node, one for each node with the result's columns after its own."""
+    summary = {key: getattr(result, key) for key in (*ALWAYS, *OF_ESTIMATES)}
+    if not result.nodes:
+        return [summary]
+    summary = {"total" if key == "value" else key: value for key, value in summary.items()}
+    summary |= {"structure": result.structure} if result.quantity == "kl" else {}
+    return [node_record(result, node) | summary for node in worst_first(result.nodes)]
+
+
+def worst_first(nodes: Iterable[NodeTerm]) -> list[NodeTerm]:
+    return sorted(nodes, key=lambda node: (math.isfinite(node.value), -node.value))
+
+
+def as_json(record: Record) -> str:
+    import json
+
+    def strict(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: strict(inner) for key, inner in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(strict, value))
+        return str(value) if isinstance(value, float) and math.isinf(value) else value
+
+    return json.dumps(strict(record), indent=2, allow_nan=False, ensure_ascii=False) + "\n"
+
+
+def as_csv(rows: Sequence[Record]) -> str:
+    def cell(value: Any) -> str:
+        if isinstance(value, str | tuple):
+            return csv_cell(value if isinstance(value, str) else "; ".join(value))
+        return "" if value is None else str(value).lower()
+
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    return "".join(
+        ",".join(line) + "\n" for line in [columns, *([cell(row.get(key)) for key in columns] for row in rows)]
+    )

@@ -1,0 +1,132 @@
+"""An entropy or a KL, laid out for people."""
+
+import math
+from collections.abc import Sequence
+
+from bnkl_cli.measures.result import Cause, NodeTerm, Result
+from bnkl_cli.measures.steps import Cell, Grid
+from bnkl_cli.measures.terms import total_of
+from bnkl_cli.model.network import Network, spelled
+from bnkl_cli.report.blocks import Block, Facts, Graph, Heading, Headline, step_blocks
+from bnkl_cli.report.records import worst_first
+from bnkl_cli.wording import counted, figure, listed
+
+FAMILY_NAMES = {"discrete": "discrete", "gaussian": "Gaussian", "clg": "conditional linear Gaussian"}
+MOST_NODES = 50
+MOST_CAUSES = 10
+BAR_WIDTH = 10
+SMOOTH_HINT = "For a finite value, mix a little of the uniform distribution into Q's rows: --smooth 1e-6."
+
+
+def described(network: Network) -> str:
+    return f"{FAMILY_NAMES[network.family]}, {counted(len(network.nodes), 'node')}"
+
+
+def value_in_words(result: Result) -> str:
+    name = "KL(P ‖ Q)" if result.quantity == "kl" else "H(P)"
+    text = f"{name} {'=' if result.exact or result.causes else '≈'} {figure(result.value)}"
+    if math.isinf(result.value):
+        return f"{text} {result.unit}"
+    if result.lower is not None and result.upper is not None:
+        return f"{text} {result.unit}, between {figure(result.lower)} and {figure(result.upper)}"
+    error = "" if result.standard_error is None else f" ± {figure(result.standard_error)}"
+    return f"{text}{error} {result.unit}"
+
+
+def method_in_words(result: Result) -> str:
+    if result.exact:
+        return f"{result.method}, exact"
+    if result.samples is None:
+        return f"{result.method}, not exact: the bounds hold, but may be far apart"
+    seed = "" if result.seed is None else f", seed {result.seed}"
+    return f"{result.method}, not exact: {counted(result.samples, 'row')}{seed}; ± one standard error"
+
+
+def result_blocks(result: Result, p: Network, q: Network | None, verdict: str | None = None) -> list[Block]:
+    facts = [("P", f"{p.source} (the reference)"), ("Q", q.source)] if q else [("P", p.source)]
+    facts += [("Family", described(p)), ("Method", method_in_words(result))]
+    facts += [("Check", verdict)] if verdict else []
+    summary: list[Block] = [Headline(value_in_words(result)), Facts(facts)]
+    return [*step_blocks(result.steps), *summary, *cause_blocks(result), *node_blocks(result)]
+
+
+def cause_in_words(cause: Cause) -> str:
+    subject = cause.node if cause.state is None else f"{cause.node} = {cause.state}"
+    subject += f" given {spelled(cause.given)}" if cause.given else ""
+    return (
+        subject
+        + {
+            "zero-in-q": "",
+            "exact-in-q": ": Q's variance is 0, and P does not follow Q's equation",
+            "exact-in-p": ": P's variance is 0, and Q's is not",
+        }[cause.kind]
+    )
+
+
+def cause_blocks(result: Result) -> list[Block]:
+    if not result.causes:
+        return []
+    # Each node's heaviest cause goes before any node's second.
+    firsts = {cause.node: cause for cause in reversed(result.causes)}
+    chosen = sorted(result.causes, key=lambda cause: firsts[cause.node] is not cause)[:MOST_CAUSES]
+    rows: list[list[Cell]] = [
+        [cause.mass, cause_in_words(cause)] for cause in sorted(chosen, key=lambda cause: -cause.mass)
+    ]
+    header = ["P's mass" if result.samples is None else "share of rows", "where Q gives probability 0"]
+    blocks: list[Block] = [Heading("Why it is infinite"), Grid("", header, rows, decimals=6)]
+    if (count := result.cause_count or 0) > len(rows):
+        nodes = listed(dict.fromkeys(cause.node for cause in result.causes), 20)
+        blocks.append(f"These are {len(rows)} of {count:,} causes, in {nodes}. --format json lists more.")
+    if any(cause.kind != "zero-in-q" for cause in result.causes):
+        return [
+            *blocks,
+            "A variance of 0 must be in both networks or in neither; --smooth changes only tables.",
+        ]
+    return [*blocks, SMOOTH_HINT]
+
+
+def node_blocks(result: Result) -> list[Block]:
+    if not result.nodes:
+        return []
+    nodes, is_kl = worst_first(result.nodes), result.quantity == "kl"
+    blocks: list[Block] = []
+    if result.structure is not None and result.parameters is not None:
+        structure = f"{figure(result.structure)}, which no parameters on Q's graph can repair"
+        parameters = f"{figure(result.parameters)}, which better parameters would remove"
+        blocks += [
+            Heading("Structure or parameters?"),
+            Facts([("Structure", structure), ("Parameters", parameters)]),
+        ]
+    blocks += [
+        Heading(f"By node, {'worst' if is_kl else 'largest'} first"),
+        _node_grid(nodes[:MOST_NODES], is_kl),
+    ]
+    if rest := [node.value for node in nodes[MOST_NODES:]]:
+        blocks.append(f"The other {counted(len(rest), 'term')} add {figure(total_of(rest))}; --format csv lists all.")
+    if is_kl and result.exact and nodes[-1].value < 0:
+        blocks.append("A term is negative where Q reverses a path: that node's gain is another's loss.")
+    return [*blocks, Graph(result.nodes)] if is_kl else blocks
+
+
+def _node_grid(nodes: Sequence[NodeTerm], is_kl: bool) -> Grid:
+    largest = max((abs(node.value) for node in nodes if math.isfinite(node.value)), default=0.0) or 1.0
+    columns: dict[str, list[Cell]] = {
+        "node": [node.name for node in nodes],
+        "term": [node.value for node in nodes],
+        "": [("█" if node.value > 0 else "░") * round(BAR_WIDTH * min(abs(node.value) / largest, 1)) for node in nodes],
+    }
+    if nodes[0].parameters is not None:
+        columns["parameters"] = [node.parameters or 0.0 for node in nodes]
+    if is_kl:
+        columns["parents in Q"] = list(map(_parent_changes, nodes))
+    return Grid("", list(columns), list(zip(*columns.values())), decimals=6)
+
+
+def _parent_changes(node: NodeTerm) -> str:
+    changes = {
+        "lost {}": node.missing_parents,
+        "gained {}": node.extra_parents,
+        "lost {} (reversed)": node.reversed_parents,
+        "gained {} (reversed)": node.reversed_children,
+    }
+    return "; ".join(words.format(listed(names, 4)) for words, names in changes.items() if names) or "same"

@@ -1,0 +1,34 @@
+"""What `--fail-above` makes of a result."""
+
+import math
+
+from bnkl_cli.measures.result import Result
+
+
+def is_above(result: Result, threshold: float | None) -> bool:
+    return threshold is not None and (result.value > threshold or result.value == math.inf)
+
+
+def verdict(threshold: float | None, failures: int, count: int, unit: str) -> str | None:
+    if threshold is None:
+        return None
+    limit = f"--fail-above {threshold:g} {unit}"
+    if not failures:
+        return f"passed: not above {limit}" if count == 1 else f"passed: none is above {limit}"
+    return f"FAILED: above {limit}" if count == 1 else f"FAILED: {failures} of {count} above {limit}"
+
+
+def doubts(result: Result, threshold: float | None, source: str) -> list[str]:
+    """A warning if the threshold lies inside the uncertainty of an estimate."""
+    if threshold is None or math.isinf(result.value):
+        return []
+    if result.lower is not None and result.upper is not None and result.lower <= threshold <= result.upper:
+        where, fix = "between the bounds", "Use --method sparse"
+    elif result.standard_error and abs(result.value - threshold) <= 2 * result.standard_error:
+        where, fix = "within two standard errors", "Use more rows, or --method sparse"
+    else:
+        return []
+    return [
+        f"{source}: the threshold {threshold:g} lies inside the estimate's uncertainty ({where}), so the "
+        f"check could go either way. {fix}."
+    ]
