@@ -63,7 +63,7 @@ def csv_cell(text: str) -> str:
 
 def figure(value: float, decimals: int = 6) -> str:
     """A number for people: fixed decimals, unless that would hide it or make it very long."""
-    if value == 0 or 10.0 ** (2 - decimals) <= abs(value) < 1e10:
+    if value == 0 or 0.1 ** (decimals // 2 + 1) <= abs(value) < 1e10:
         return f"{value + 0.0:.{decimals}f}"
     return f"{value:.{decimals // 2 if abs(value) < 1 else decimals}e}"
 

@@ -52,7 +52,9 @@ def compare(
     if verdict and ranking.failed and not failures:
         verdict = f"not passed: {len(ranking.failed)} of {len(candidates)} could not be measured"
     report = Report(
-        blocks=lambda: ranking_blocks(ranking, by_node=by_node, verdict=verdict),
+        blocks=lambda: ranking_blocks(
+            ranking, by_node=by_node, with_errors=form != "table" or bool(output), verdict=verdict
+        ),
         record=lambda: ranking_record(ranking, by_node=by_node),
         warnings=warnings,
         rows=lambda: ranking_rows(ranking, by_node=by_node),

@@ -10,6 +10,7 @@ from bnkl_cli.inference.contraction import marginal
 from bnkl_cli.inference.gaussian import check_finite
 from bnkl_cli.inference.local import LOG_2_PI_E, expectation
 from bnkl_cli.limits import Limits
+from bnkl_cli.measures.terms import ROUNDING
 from bnkl_cli.model.network import Array, Network, Scope, switches_of
 from bnkl_cli.progress import Task
 
@@ -39,10 +40,12 @@ class NormalKL(NamedTuple):
     quadratic: Array
     log_ratio: Array  # log (det Σ' / det Σ)
     size: int
+    noise: Array | float = 0.0  # below this, the value cannot be told from 0
 
     @property
     def value(self) -> Array:
-        return 0.5 * (self.trace + self.quadratic - self.size + self.log_ratio)
+        value = 0.5 * (self.trace + self.quadratic - self.size + self.log_ratio)
+        return np.where(value > self.noise, value, 0.0)
 
 
 def check_fits(p: Network, q: Network, limits: Limits) -> None:
@@ -66,9 +69,11 @@ def kl(p: Network, q: Network) -> Global:
     ours, theirs, switches = log_joint(p), log_joint(q), switches_of(p, q)
     joint, possible, warnings = np.asarray(np.exp(ours)), ours > -np.inf, list[str]()
     ratios = np.where(possible, ours, 0.0) - np.where(possible, theirs, 0.0)
-    discrete = np.inf if np.isinf(ratios).any() else max(expectation(joint, ratios), 0.0)
+    discrete = np.inf if np.isinf(ratios).any() else expectation(joint, ratios)
+    if discrete < ROUNDING * (len(p.discrete) - expectation(joint, ours)):
+        discrete = 0.0
     weights = marginal((tuple(p.discrete), joint), switches).ravel()
-    values = np.maximum(normal_kl(p, q, switches, warnings).value, 0.0) if p.gaussian else np.zeros(len(weights))
+    values = normal_kl(p, q, switches, warnings).value if p.gaussian else np.zeros(len(weights))
     return Global(discrete, switches, weights, values, warnings)
 
 
@@ -87,7 +92,8 @@ def normal_kl(p: Network, q: Network, switches: Scope, warnings: list[str]) -> N
         quadratic = (((other_means - means)[:, None, :] @ vectors)[:, 0] ** 2 / values).sum(axis=1)
         check_finite(trace.sum() + quadratic.sum(), p, next(iter(p.gaussian)))
     log_ratio = np.log(values).sum(axis=1) + 2 * np.log(scales).sum(axis=1) - log_determinant
-    return NormalKL(trace, quadratic, log_ratio, len(p.gaussian))
+    noise = ROUNDING * (1 / values + np.abs(np.log(scales)) + values).sum(axis=1)
+    return NormalKL(trace, quadratic, log_ratio, len(p.gaussian), noise)
 
 
 def _standardise(covariances: Array) -> Array:

@@ -13,7 +13,7 @@ from bnkl_cli.measures.terms import Fault
 from bnkl_cli.model.network import Array, Network, Scope
 from bnkl_cli.wording import listed
 
-ROUNDING = 1e-11  # a residual this small, next to what was added up to give it, counts as 0
+NEGLIGIBLE = 1e-11  # a residual this small, next to what was added up to give it, counts as 0
 
 
 class Uncertain(InputError):
@@ -53,8 +53,8 @@ def exact_evidence(marginals: Marginals, q: Network, nodes: Sequence[int]) -> li
     for i, request, moments in zip(nodes, requests, family_moments(marginals, requests)):
         masses = marginals.of(request.switches).ravel()
         left = residual(p, q, request, np.arange(len(masses)), moments)
-        centred = np.abs(left.shift) <= ROUNDING * left.shift_size
-        constant = left.p_variance + left.extra_variance <= ROUNDING * left.variance_size
+        centred = np.abs(left.shift) <= NEGLIGIBLE * left.shift_size
+        constant = left.p_variance + left.extra_variance <= NEGLIGIBLE * left.variance_size
         kinds = classified(left.p_variance, left.q_variance, centred & constant)
         found.append(Evidence(i, request.switches, *(masses * where for where in kinds)))
     return found

@@ -9,7 +9,7 @@ import numpy as np
 from bnkl_cli.errors import InputError
 from bnkl_cli.inference.gaussian import check_finite
 from bnkl_cli.inference.local import log, normal_kl, row_entropy
-from bnkl_cli.measures.determinism import ROUNDING, Evidence, classified, exact_nodes, verdict
+from bnkl_cli.measures.determinism import NEGLIGIBLE, Evidence, classified, exact_nodes, verdict
 from bnkl_cli.measures.reference import undefined_error
 from bnkl_cli.measures.sparse import (
     changed_nodes,
@@ -155,7 +155,7 @@ class KLEstimator:
         own = i in self.by_own_value
         value = rows.columns[i] if own else p_mean
         if i in self._evidence:
-            close = np.abs(value - q_mean) <= ROUNDING * (np.abs(value) + np.abs(q_mean))
+            close = np.abs(value - q_mean) <= NEGLIGIBLE * (np.abs(value) + np.abs(q_mean))
             _, scope, *masses = self._evidence[i]
             for mass, where in zip(masses, classified(p_variance, q_variance, close & (own | (p_variance == 0)))):
                 mass += _counts(rows, scope, self._p, where).ravel()

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import repeat
 from typing import NamedTuple
 
 from bnkl_cli.errors import LimitError
@@ -133,11 +134,10 @@ def _exact_terms(reference: Reference, q: Network | None, settings: Settings, bl
     if q and settings.by_node:
         from bnkl_cli.measures.projection import split
 
-        found = split(reference, q, terms)
-        if isinstance(found, str):
-            return replace(result, warnings=(*result.warnings, found)), terms
-        nodes = tuple(node._replace(parameters=part) for node, part in zip(result.nodes, found.by_node.tolist()))
-        result = replace(result, nodes=nodes, structure=found.structure, parameters=found.parameters)
+        structure, parameters, by_node, warnings = split(reference, q, terms)
+        nodes = tuple(node._replace(parameters=part) for node, part in zip(result.nodes, by_node or repeat(None)))
+        warnings = (*result.warnings, *warnings)
+        result = replace(result, nodes=nodes, structure=structure, parameters=parameters, warnings=warnings)
     return result, terms
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,18 @@ from bnkl_cli.inference.moments import COLLINEAR, Moments, Regression, Request, 
 from bnkl_cli.measures.determinism import Uncertain, exact_nodes
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.sparse import has_same_parents, kl_terms
-from bnkl_cli.measures.terms import Terms, total_of
+from bnkl_cli.measures.terms import ROUNDING, Terms, total_of
 from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, Variable
 from bnkl_cli.wording import listed
 
 
 class Split(NamedTuple):
-    structure: float
-    parameters: float
-    by_node: Array  # of `parameters`
+    """What cannot be told is None."""
+
+    structure: float | None
+    parameters: float | None = None
+    by_node: list[float] | None = None  # of `parameters`
+    warnings: tuple[str, ...] = ()
 
 
 def request_of(variables: Sequence[Variable], i: int, parents: Scope) -> Request:
@@ -57,31 +61,39 @@ def best_regression(request: Request, shape: tuple[int, ...], moments: Moments) 
     return gaussian_node(request, shape, found.coefficients, np.where(moments.weights > 0, variance, 1.0)), found
 
 
-def split(reference: Reference, q: Network, terms: Terms) -> Split | str:
-    """KL(P ‖ Q) as KL(P ‖ Q*) and the rest, where Q* is the best network on Q's graph; or why that cannot be had."""
-    p = reference.network
-    rewired = [i for i in p.order if not has_same_parents(p, q, i)]
-    best: dict[int, Node] = {}
-    reference.marginals.prepare((*q.parents[i], i) for i in rewired if i in p.discrete)
-    for i in filter(p.discrete.__contains__, rewired):
-        best[i] = DiscreteNode(q.parents[i], conditional(reference.marginals.of((*q.parents[i], i)), 1 / p.sizes[i]))
-    requests = [request_of(p.variables, i, q.parents[i]) for i in rewired if i in p.gaussian]
-    collinear = []
-    for request, moments in zip(requests, family_moments(reference.marginals, requests)):
-        best[request.variables[0]], found = best_regression(request, p.shape(request.switches), moments)
-        if ((np.minimum(found.unexplained, found.independence) < COLLINEAR) & (moments.weights > 0)).any():
-            collinear.append(request.variables[0])
-    try:
-        if collinear and not exact_nodes(p):
-            raise Uncertain
-        structure = kl_terms(reference, p.replacing(best))
-    except Uncertain:
-        structure = None
-    if structure is None or structure.total == math.inf:
+def split(reference: Reference, q: Network, terms: Terms) -> Split:
+    """KL(P ‖ Q) as KL(P ‖ Q*) and the rest, where Q* is the best network on Q's graph."""
+    p, structure = reference.network, None
+    best, collinear = _best_network(reference, q)
+    if exact_nodes(p) or not collinear:  # or else a variance of 0 in Q* is only rounding
+        with suppress(Uncertain):
+            structure = kl_terms(reference, best)
+    if structure is None or any(fault.kind != "exact-in-p" for fault in structure.faults):
         names = listed(p.names_of(collinear or exact_nodes(p)))
-        return f"The KL is not split into structure and parameters: {names} and other variables are collinear in P."
-    by_node = np.maximum(terms.values - structure.values, 0.0)
-    if terms.total == math.inf:
-        return Split(structure.total, math.inf, by_node)
-    by_node[by_node < 1e-15 * (1 + np.abs(terms.values)) * (structure.values != 0)] = 0.0
-    return Split(min(structure.total, terms.total), min(total_of(by_node), terms.total), by_node)
+        return Split(
+            None,
+            warnings=(
+                f"The KL is not split into structure and parameters: in P, the family that Q gives {names} is collinear.",
+            ),
+        )
+    if structure.faults:
+        return Split(math.inf)
+    by_node = terms.values - structure.values
+    by_node[by_node < ROUNDING * (1 + np.abs(structure.values)) * (structure.values != 0)] = 0.0
+    return Split(min(structure.total, terms.total), min(total_of(by_node), terms.total), by_node.tolist())
+
+
+def _best_network(reference: Reference, q: Network) -> tuple[Network, list[int]]:
+    """Q*, and the nodes whose regressions in it are lost in rounding."""
+    p, best, collinear = reference.network, dict[int, Node](), []
+    rewired = [i for i in p.order if not has_same_parents(p, q, i)]
+    families = {i: (*q.parents[i], i) for i in rewired if i in p.discrete}
+    reference.marginals.prepare(families.values())
+    for i, family in families.items():
+        best[i] = DiscreteNode(q.parents[i], conditional(reference.marginals.of(family), 1 / p.sizes[i]))
+    requests = {i: request_of(p.variables, i, q.parents[i]) for i in rewired if i in p.gaussian}
+    for (i, request), moments in zip(requests.items(), family_moments(reference.marginals, list(requests.values()))):
+        best[i], found = best_regression(request, p.shape(request.switches), moments)
+        if ((np.minimum(found.unexplained, found.independence) < COLLINEAR) & (moments.weights > 0)).any():
+            collinear.append(i)
+    return p.replacing(best), collinear

@@ -8,11 +8,9 @@ from bnkl_cli.inference import gaussian
 from bnkl_cli.inference.local import LOG_2_PI_E, expectation, log, normal_entropy, row_entropy, row_kl
 from bnkl_cli.measures.determinism import exact_evidence, exact_nodes, verdict
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.terms import Fault, Terms, total_of
+from bnkl_cli.measures.terms import ROUNDING, Fault, Terms, total_of
 from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, discrete_parents
 from bnkl_cli.wording import listed
-
-ROUNDING = 2e-15  # of a term that is a difference, relative to its size or to 1
 
 
 def local_entropies(node: Node) -> Array:

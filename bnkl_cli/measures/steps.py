@@ -13,6 +13,7 @@ class Grid(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     decimals: int = 4
+    labels: int = 1  # this many leading columns say what a row is about
 
 
 class Equation(NamedTuple):

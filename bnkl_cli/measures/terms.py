@@ -10,6 +10,7 @@ from bnkl_cli.measures.result import Cause
 from bnkl_cli.model.network import Array, Network, Scope, configuration
 
 MOST_CAUSES = 1000
+ROUNDING = 2e-15  # of a difference, relative to the sizes of its two sides
 
 
 class Fault(NamedTuple):

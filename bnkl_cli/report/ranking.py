@@ -19,10 +19,10 @@ from bnkl_cli.report.results import (
 )
 from bnkl_cli.wording import counted, figure
 
-CHANGES = {"missing": "−", "extra": "+", "reversed": "↔"}
+CHANGES = ("missing", "extra", "reversed")
 
 
-def ranking_blocks(ranking: Ranking, *, by_node: bool, verdict: str | None) -> list[Block]:
+def ranking_blocks(ranking: Ranking, *, by_node: bool, with_errors: bool, verdict: str | None) -> list[Block]:
     p, entropy, scored, failed = ranking
     facts = [
         ("P", f"{p.source} (the reference)"),
@@ -37,10 +37,9 @@ def ranking_blocks(ranking: Ranking, *, by_node: bool, verdict: str | None) -> l
     facts += [("Check", verdict)] if verdict else []
     headline = Headline(f"KL(P ‖ Q) of {counted(len(sources), 'candidate')} in {entropy.unit}, closest first")
     blocks: list[Block] = [headline, Facts(facts), _grid(scored, failed, prefix)]
-    if scored:
-        blocks.append("H(P, Q) is the cross-entropy. Arcs: − missing, + extra, ↔ reversed.")
-    for source, error in failed:
-        blocks += [Heading(f"Error in {source}"), " ".join(str(error).split())]
+    if with_errors:
+        for source, error in failed:
+            blocks += [Heading(f"Error in {source}"), *map(str.strip, str(error).split("\n"))]
     if not by_node and (infinite := [(row.source, row.kl) for row in scored if row.kl.causes]):
         rows: list[list[Cell]] = [
             [
@@ -51,7 +50,7 @@ def ranking_blocks(ranking: Ranking, *, by_node: bool, verdict: str | None) -> l
             ]
             for source, kl in infinite
         ]
-        header = ["Q", "causes", "P's mass", "the heaviest, to which Q gives 0"]
+        header = ["Q", "causes", "P's mass", "heaviest cause"]
         blocks += [
             Heading("Why a KL is infinite"),
             Grid("", header, rows, 6),
@@ -71,20 +70,15 @@ def _grid(scored: Sequence[Scored], failed: Sequence[Failed], prefix: str) -> Gr
     ]
     rows += [{"#": "", "Q": row.source.removeprefix(prefix), "KL": "error"} for row in failed]
     header = list(dict.fromkeys(key for row in rows for key in row))
-    return Grid("", header, [[row.get(key, "") for key in header] for row in rows])
+    return Grid("", header, [[row.get(key, "") for key in header] for row in rows], labels=2)
 
 
 def _cells(row: Scored) -> dict[str, Cell]:
     kl, arcs = row.kl, arcs_by_change(row.kl.nodes)
-    numbers = {"KL": kl.value, "±": kl.standard_error, "at least": kl.lower, "at most": kl.upper}
-    numbers |= {
-        "structure": kl.structure,
-        "parameters": kl.parameters,
-        "H(P, Q)": row.cross_entropy,
-        "SHD": row.shd,
-    }
+    numbers = {"KL": kl.value, "std. error": kl.standard_error, "at least": kl.lower, "at most": kl.upper}
+    numbers |= {"structure": kl.structure, "parameters": kl.parameters, "cross-entropy": row.cross_entropy}
     cells: dict[str, Cell] = {key: value for key, value in numbers.items() if value is not None}
-    cells["arcs"] = "\N{NO-BREAK SPACE}".join(f"{sign}{len(arcs[change])}" for change, sign in CHANGES.items())
+    cells |= {"SHD": row.shd} | {change: len(arcs[change]) for change in CHANGES}
     if back := row.reverse:
         cells["KL(Q ‖ P)"] = back.value
         if back.standard_error is not None:

@@ -29,8 +29,9 @@ def value_in_words(result: Result) -> str:
         return f"{text} {result.unit}"
     if result.lower is not None and result.upper is not None:
         return f"{text} {result.unit}, between {figure(result.lower)} and {figure(result.upper)}"
-    error = "" if result.standard_error is None else f" ± {figure(result.standard_error)}"
-    return f"{text}{error} {result.unit}"
+    if result.standard_error is not None:
+        return f"{text} {result.unit}, with a standard error of {figure(result.standard_error)}"
+    return f"{text} {result.unit}"
 
 
 def method_in_words(result: Result) -> str:
@@ -39,7 +40,7 @@ def method_in_words(result: Result) -> str:
     if result.samples is None:
         return f"{result.method}, not exact: the bounds hold, but may be far apart"
     seed = "" if result.seed is None else f", seed {result.seed}"
-    return f"{result.method}, not exact: {counted(result.samples, 'row')}{seed}; ± one standard error"
+    return f"{result.method}, not exact: {counted(result.samples, 'row')}{seed}"
 
 
 def result_blocks(result: Result, p: Network, q: Network | None, verdict: str | None = None) -> list[Block]:
@@ -73,7 +74,7 @@ def cause_blocks(result: Result) -> list[Block]:
         [cause.mass, cause_in_words(cause)] for cause in sorted(chosen, key=lambda cause: -cause.mass)
     ]
     header = ["P's mass" if result.samples is None else "share of rows", "where Q gives probability 0"]
-    blocks: list[Block] = [Heading("Why it is infinite"), Grid("", header, rows, decimals=6)]
+    blocks: list[Block] = [Heading("Why it is infinite"), Grid("", header, rows, decimals=6, labels=0)]
     if (count := result.cause_count or 0) > len(rows):
         nodes = listed(dict.fromkeys(cause.node for cause in result.causes), 20)
         blocks.append(f"These are {len(rows)} of {count:,} causes, in {nodes}. --format json lists more.")
@@ -104,7 +105,7 @@ def node_blocks(result: Result) -> list[Block]:
     if rest := [node.value for node in nodes[MOST_NODES:]]:
         blocks.append(f"The other {counted(len(rest), 'term')} add {figure(total_of(rest))}; --format csv lists all.")
     if is_kl and result.exact and nodes[-1].value < 0:
-        blocks.append("A term is negative where Q reverses a path: that node's gain is another's loss.")
+        blocks.append("Reversed arcs make a term negative: Q predicts that node from its descendants.")
     return [*blocks, Graph(result.nodes)] if is_kl else blocks
 
 

@@ -1,6 +1,7 @@
 """Renders blocks with Rich."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import IO
 
 from rich.console import Console, RenderableType
@@ -19,6 +20,8 @@ from bnkl_cli.report.blocks import (
     numeric_columns,
 )
 from bnkl_cli.wording import printable
+
+FOLDED_WIDTH = 20
 
 
 def print_blocks(blocks: Sequence[Block], file: IO[str]) -> None:
@@ -55,7 +58,7 @@ def _rendered(block: Block, console: Console) -> Iterator[RenderableType]:
         case Grid():
             if block.title:
                 yield Text(printable(block.title), "italic")
-            yield _table(block)
+            yield from _tables(block, console.width)
         case str():
             yield _hanging(Text(printable(block)), 0, console)
 
@@ -70,17 +73,32 @@ def _hanging(text: Text, indent: int, console: Console) -> Text:
     return Text("\n" + " " * indent).join(lines)
 
 
-def _table(grid: Grid) -> RenderableType:
+def _tables(grid: Grid, width: int) -> Iterator[RenderableType]:
+    """The grid as one table or, where it is too wide, as several that repeat its labels."""
     from rich import box
     from rich.table import Table
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), pad_edge=False, border_style="dim")
-    rows = [[Text(printable(cell_text(cell, grid.decimals))) for cell in row] for row in grid.rows]
-    for at, (title, numeric) in enumerate(zip(grid.header, numeric_columns(grid))):
-        # Names may fold; a number cut in two would read as another number.
-        label = Text(printable(title))
-        width = max(min(label.cell_len, 14), *(row[at].cell_len for row in rows)) if numeric else None
-        table.add_column(label, justify="right" if numeric else "left", overflow="fold", width=width)
-    for row in rows:
-        table.add_row(*row)
-    return table
+    titles, numeric = [Text(printable(title)) for title in grid.header], numeric_columns(grid)
+    columns = [[Text(printable(cell_text(row[at], grid.decimals))) for row in grid.rows] for at in range(len(titles))]
+    # Names may fold, but a number cut in two would read as another number.
+    natural = [
+        max(min(title.cell_len, 14), *(cell.cell_len for cell in cells)) for title, cells in zip(titles, columns)
+    ]
+    needs = [size if fixed else min(size, FOLDED_WIDTH) for size, fixed in zip(natural, numeric)]
+    for part in _parts(needs, grid.labels, width):
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), pad_edge=False, border_style="dim")
+        for at in part:
+            size = natural[at] if numeric[at] else None
+            table.add_column(titles[at], justify="right" if size else "left", overflow="fold", width=size)
+        for row in zip(*(columns[at] for at in part)):
+            table.add_row(*row)
+        yield from [table] if part[-1] == len(titles) - 1 else [table, ""]
+
+
+def _parts(needs: list[int], labels: int, width: int) -> list[list[int]]:
+    """The columns in the fewest even parts that fit."""
+    parts, others = [list(range(len(needs)))], range(labels, len(needs))
+    while len(parts) < len(others) and any(sum(needs[at] + 2 for at in part) - 2 > width for part in parts):
+        cuts = [k * len(others) // (len(parts) + 1) for k in range(len(parts) + 2)]
+        parts = [[*range(labels), *others[start:stop]] for start, stop in pairwise(cuts)]
+    return parts

@@ -7,6 +7,7 @@ import numpy as np
 from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.estimates import Estimate
 from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
+from bnkl_cli.measures.traces.gaussian import regression_in_words
 from bnkl_cli.measures.traces.notation import (
     MOST_NODES,
     closed,
@@ -62,10 +63,3 @@ def _fitted_step(p: Network, q: Network, i: int, found: Estimate) -> Step:
     working = f"½ (log({short(w)}/{short(v)}) + {short(v)}/{short(w)} − 1) + {short(norm)} / ({2 * n}·{short(w)})"
     parts += [Equation("‖x̂(P) − x̂(Q)‖²", "", norm), Equation(f"KL at {name}", working, term)]
     return Step(f"The term of {name}", REGRESSION_TERM, parts)
-
-
-def regression_in_words(network: Network, i: int, row: int) -> str:
-    node = network.gaussian[i]
-    ((intercept, *slopes),), (variance,) = node.at(np.array([row]))
-    terms = "".join(f" + {short(slope)} {network.names[j]}" for slope, j in zip(slopes, node.regressors))
-    return f"{network.names[i]} = {short(intercept)}{terms} + ε, with ε ~ N(0, {short(variance)})"

@@ -22,6 +22,7 @@ from bnkl_cli.measures.traces.notation import (
     partial_order,
     short,
     states_in,
+    tidy,
     weighted_sum,
 )
 from bnkl_cli.model.network import Array, Network, Scope, Variable
@@ -149,12 +150,12 @@ def determinant(name: str, working: str, logarithm: float) -> Equation:
     return Equation(f"log det {name}", f"log [{working}]" if working else "", float(logarithm))
 
 
-def kl_equation(name: str, pieces: NormalKL, k: int = 0) -> Equation:
-    trace, quadratic, log_ratio = (short(np.ravel(piece)[k]) for piece in pieces[:3])
+def kl_equation(name: str, pieces: NormalKL) -> Equation:
+    trace, quadratic, log_ratio = (short(np.ravel(piece)[0]) for piece in pieces[:3])
     return Equation(
         name,
         f"½ [{trace} + {quadratic} − {pieces.size} + {log_ratio}]",
-        max(float(np.ravel(pieces.value)[k]), 0.0),
+        pieces.value.item(),
     )
 
 
@@ -188,3 +189,12 @@ def component_grids(
         for k in heaviest(weights, MOST_COMPONENTS)
     ]
     return parts + left_out(len(means) - len(parts), "less probable component")
+
+
+def regression_in_words(network: Network, i: int, row: int) -> str:
+    node = network.gaussian[i]
+    (coefficients,), (variance,) = node.at(np.array([row]))
+    intercept, *slopes = tidy(coefficients)
+    terms = [f"{'−' if b < 0 else '+'} {short(abs(b))} {network.names[j]}" for b, j in zip(slopes, node.regressors)]
+    mean = " ".join([short(intercept).strip("()"), *terms])
+    return f"{network.names[i]} = {mean} + ε, with ε ~ N(0, {short(variance)})"

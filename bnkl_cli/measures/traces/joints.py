@@ -5,8 +5,7 @@ import numpy as np
 from bnkl_cli.inference.composing import joint_marginal
 from bnkl_cli.measures.decomposing import Decomposition
 from bnkl_cli.measures.steps import Equation, Part, Step
-from bnkl_cli.measures.traces.estimates import regression_in_words
-from bnkl_cli.measures.traces.gaussian import cholesky_of, component_grids, mean_equations
+from bnkl_cli.measures.traces.gaussian import cholesky_of, component_grids, mean_equations, regression_in_words
 from bnkl_cli.measures.traces.notation import (
     MOST_COLUMNS,
     MOST_COMPONENTS,
