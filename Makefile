@@ -1,15 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# An editable install is not compiled, and with PYTHONDONTWRITEBYTECODE set every start would pay for that.
+COMPILE := @$(BIN)/python -m compileall -q bnkl_cli
 
 .PHONY: run test bench
 
 run: .venv/installed
+	$(COMPILE)
 	$(BIN)/bnkl entropy sample_networks/asia.bif
 	$(BIN)/bnkl kl sample_networks/asia.bif sample_networks/asia-rough.bif --by-node
 	$(BIN)/bnkl kl sample_networks/gaussian-p.json sample_networks/gaussian-q.net
 	$(BIN)/bnkl kl sample_networks/clg-p.net sample_networks/clg-q.json
 
 test: .venv/installed-dev
+	$(COMPILE)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -17,6 +21,7 @@ test: .venv/installed-dev
 
 # make bench [NETWORKS=folder] [ONLY="discrete gaussian"]; see docs/benchmarks.md
 bench: .venv/installed-dev
+	$(COMPILE)
 	$(BIN)/python -m benchmarks $(if $(NETWORKS),--networks "$(NETWORKS)") $(ONLY)
 
 $(BIN)/python:

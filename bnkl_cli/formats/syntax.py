@@ -1,8 +1,9 @@
 """What BIF, NET and DSC share: Lark parsing, comments, quoting, and lists of names and numbers."""
 
+import os
 import re
+import zlib
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -29,10 +30,24 @@ _TERMINALS_IN_WORDS = {
 
 @cache
 def _parser(grammar: str) -> Lark:
-    package = Path(__file__).parents[1]
+    package = os.path.dirname(os.path.dirname(__file__))
     # A wheel carries the grammars inside the package; a checkout keeps them beside it.
-    folder = package / "grammars" if (package / "grammars").is_dir() else package.parent / "grammars"
-    return Lark.open(str(folder / f"{grammar}.lark"), parser="lalr", maybe_placeholders=False)
+    root = package if os.path.isdir(os.path.join(package, "grammars")) else os.path.dirname(package)
+    path = os.path.join(root, "grammars", f"{grammar}.lark")
+    return Lark.open(path, parser="lalr", maybe_placeholders=False, cache=_cache_file(path))
+
+
+def _cache_file(grammar_path: str) -> str | bool:
+    """Compiling a grammar is a sixth of a small run. Lark checks its cache, and rebuilds one that is stale."""
+    folder = os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "bnkl")
+    try:
+        if os.path.isabs(folder):
+            os.makedirs(folder, mode=0o700, exist_ok=True)
+            if not hasattr(os, "getuid") or os.stat(folder).st_uid == os.getuid():  # the cache is a pickle
+                return os.path.join(folder, f"grammar-{zlib.crc32(os.fsencode(grammar_path)):08x}")
+    except OSError:
+        pass
+    return False
 
 
 class Block(NamedTuple):

@@ -17,10 +17,10 @@ from bnkl_cli.model.graph import ancestral_order
 # What it costs, in cells per variable, to find an order. "As listed" is topological, which suits grids.
 RULE_WORK: dict[Rule, float] = {"smallest clique": 6_000, "as listed": 6_000, "least fill-in": 60_000}
 # Another order is tried only if the best so far costs this many times more than the try.
-THRIFT = 20
+THRIFT = 50
 PARTS = 4
 # A sweep with no more work than this per variable is mostly overhead, which dividing it would only add to.
-SETTLED_WORK = 4 * STEP_WORK
+SETTLED_WORK = 8 * STEP_WORK
 # After this much planning, judge the rest by what has been planned.
 PATIENCE = 2 * CELLS_PER_SECOND
 TASK = "Exact inference"

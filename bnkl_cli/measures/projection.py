@@ -72,9 +72,7 @@ def split(reference: Reference, q: Network, terms: Terms) -> Split:
         names = listed(p.names_of(collinear or exact_nodes(p)))
         return Split(
             None,
-            warnings=(
-                f"The KL is not split into structure and parameters: in P, the family that Q gives {names} is collinear.",
-            ),
+            warnings=(f"No split into structure and parameters: in P, {names} and its parents in Q are collinear.",),
         )
     if structure.faults:
         return Split(math.inf)

@@ -91,13 +91,11 @@ def node_blocks(result: Result) -> list[Block]:
         return []
     nodes, is_kl = worst_first(result.nodes), result.quantity == "kl"
     blocks: list[Block] = []
-    if result.structure is not None and result.parameters is not None:
-        structure = f"{figure(result.structure)}, which no parameters on Q's graph can repair"
-        parameters = f"{figure(result.parameters)}, which better parameters would remove"
-        blocks += [
-            Heading("Structure or parameters?"),
-            Facts([("Structure", structure), ("Parameters", parameters)]),
-        ]
+    if result.structure is not None:
+        parts = [("Structure", f"{figure(result.structure)}, which no parameters on Q's graph can repair")]
+        if result.parameters is not None:
+            parts.append(("Parameters", f"{figure(result.parameters)}, which better parameters would remove"))
+        blocks += [Heading("Structure or parameters?"), Facts(parts)]
     blocks += [
         Heading(f"By node, {'worst' if is_kl else 'largest'} first"),
         _node_grid(nodes[:MOST_NODES], is_kl),

@@ -92,7 +92,9 @@ def _tables(grid: Grid, width: int) -> Iterator[RenderableType]:
             table.add_column(titles[at], justify="right" if size else "left", overflow="fold", width=size)
         for row in zip(*(columns[at] for at in part)):
             table.add_row(*row)
-        yield from [table] if part[-1] == len(titles) - 1 else [table, ""]
+        yield table
+        if part[-1] < len(titles) - 1:
+            yield ""
 
 
 def _parts(needs: list[int], labels: int, width: int) -> list[list[int]]:

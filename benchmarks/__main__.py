@@ -1,0 +1,27 @@
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+
+from benchmarks.suites import SUITES, Setup
+
+
+@click.command()
+@click.argument("only", nargs=-1, type=click.Choice(list(SUITES)))
+@click.option(
+    "--networks", type=click.Path(exists=True, file_okay=False, path_type=Path), help="A folder of real pairs."
+)
+@click.option(
+    "--rounds", type=click.IntRange(1), default=5, show_default=True, help="The best of this many runs counts."
+)
+def main(only: tuple[str, ...], networks: Path | None, rounds: int) -> None:
+    """Time bnkl beside its peers."""
+    with TemporaryDirectory() as scratch:
+        setup = Setup(Path(scratch), networks, rounds)
+        if networks and not setup.real_pairs():
+            raise click.UsageError(f"{networks} has no pair classic/NAME.bif and learned/NAME.bif.")
+        for name in only or SUITES:
+            SUITES[name](setup)
+
+
+main()
