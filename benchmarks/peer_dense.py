@@ -17,11 +17,12 @@ def _means_and_factor(network: Network) -> tuple[Array, Array]:
     return means, factor
 
 
-def dense_kl(p: Network, q: Network) -> float:
-    """Q must be aligned with P."""
+def dense_kl(p: Network, q: Network, *, invert: bool) -> float:
+    """The paper inverts C' and multiplies; solving for the product is quicker. Q must be aligned with P."""
     (means, factor), (other_means, other) = _means_and_factor(p), _means_and_factor(q)
     rows = [p.position[i] for i in q.order]
-    solved = solve_triangular(other, factor[rows], lower=True, overwrite_b=True, check_finite=False)
+    solved = solve_triangular(other, np.eye(len(rows)) if invert else factor[rows], lower=True, check_finite=False)
+    solved = solved @ factor[rows] if invert else solved
     shift = solve_triangular(other, other_means - means[rows], lower=True, check_finite=False)
     log_ratio = 2 * (np.log(other.diagonal()).sum() - np.log(factor.diagonal()).sum())
     return 0.5 * (np.linalg.norm(solved) ** 2 + shift @ shift - len(rows) + log_ratio)

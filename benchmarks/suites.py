@@ -94,7 +94,8 @@ def gaussian(setup: Setup) -> None:
     heading("Gaussian KL of 5,000 nodes, computation alone", "method", "s", "times sparse")
     row("sparse", ours, 1.0)
     others = {
-        "dense Cholesky on SciPy": (setup.rounds, lambda: dense_kl(p, q)),
+        "the paper's dense Cholesky formula on SciPy": (setup.rounds, lambda: dense_kl(p, q, invert=True)),
+        "the same, with one solve in place of the inverse": (setup.rounds, lambda: dense_kl(p, q, invert=False)),
         "global": (1, lambda: bnkl_cli.kl(p, q, method="global").value),
     }
     for name, (rounds, compute) in others.items():

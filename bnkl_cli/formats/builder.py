@@ -35,6 +35,9 @@ Line = int | None
 
 
 def clean_name(name: str) -> str:
+    """Without outer blanks or line breaks, and with accents in one spelling."""
+    if not name.isprintable():
+        name = " ".join(map(str.strip, name.splitlines()))
     return name.strip() if name.isascii() else unicodedata.normalize("NFC", name.strip())
 
 

@@ -18,9 +18,9 @@ def guess_variables(table: DataTable, names: Sequence[str]) -> list[Variable]:
     row_count = 0
     for cells in table.cells(names, range(len(names))):
         row_count += len(cells.lines)
-        for i, column in cells.columns.items():
+        for i in cells.columns:
             if len(spellings[i]) <= MOST_STATES:
-                spellings[i].update(column)
+                spellings[i].update(cells.distinct(i)[1])
     variables = [Variable(name, _states(table, name, seen, row_count)) for name, seen in zip(names, spellings)]
     if coded := [name for name, states, _ in variables if states and all(as_number(s) is not None for s in states)]:
         table.warnings.append(

@@ -15,7 +15,8 @@ def write_text(path: str, pieces: Iterable[str]) -> None:
     data: Iterable[bytes] = (piece.encode("utf-8", "replace") for piece in pieces)
     if path == STDOUT:
         sys.stdout.flush()
-        sys.stdout.buffer.writelines(data)
+        for piece in data:
+            sys.stdout.buffer.write(piece)
         sys.stdout.buffer.flush()
         return
     if path.lower().endswith(".gz"):

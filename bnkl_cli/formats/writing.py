@@ -8,7 +8,6 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.formats.output import STDOUT, write_text
 from bnkl_cli.formats.syntax import quoted
 from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network
-from bnkl_cli.model.repair import undefined_rows
 from bnkl_cli.wording import listed
 
 NETWORK_FORMATS = ("bif", "net", "dsc", "json")
@@ -45,7 +44,7 @@ def write_network(network: Network, path: str, kind: str) -> list[str]:
     if network.gaussian and kind != "net":
         names = listed(network.names_of(network.gaussian))
         raise InputError(f"{path}: {kind.upper()} cannot hold continuous nodes ({names}). Write NET or JSON.")
-    if undefined := undefined_rows(network):
+    if undefined := network.undefined:
         option = ", or fill them with --undefined uniform" if undefined.keys() <= network.discrete.keys() else ""
         names = listed(network.names_of(undefined))
         raise InputError(f"{path}: {kind.upper()} cannot hold undefined rows (in {names}). Write JSON{option}.")

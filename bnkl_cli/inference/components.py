@@ -14,13 +14,12 @@ import numpy as np
 from bnkl_cli.inference.local import normal_kl
 from bnkl_cli.inference.marginals import Marginals
 from bnkl_cli.inference.moments import Moments, Request, accumulated
-from bnkl_cli.model.graph import ancestral_order
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.progress import Task
 
 ARC_WORK = 1_000  # the NumPy calls for one arc, in cells
-WIDE_ENOUGH = 1024  # forms times configurations at which those calls stop mattering
-BLOCK_CELLS = 2**21
+WIDE_ENOUGH = 2560  # forms times configurations at which those calls stop mattering
+BLOCK_CELLS, MOST_BLOCK_CELLS = 2**21, 24_000_000
 
 
 class Regressions(NamedTuple):
@@ -48,7 +47,10 @@ class Components:
         self._marginals, self._requests = marginals, requests
         network = marginals.network
         regressors = [getattr(node, "regressors", ()) for node in network.nodes]
-        needed = set(ancestral_order(regressors, {i for request in requests for i in request.variables}))
+        needed = {i for request in requests for i in request.variables}
+        for i in reversed(network.order):
+            if i in needed:
+                needed.update(regressors[i])
         self.nodes = [i for i in network.order if i in needed]
         self.place = {node: at for at, node in enumerate(self.nodes)}
         switches = {i for request in requests for i in request.switches}
@@ -56,12 +58,13 @@ class Components:
 
         count, height = math.prod(network.shape(self.switches), start=1.0), len(self.nodes)
         arcs = sum([len(regressors[i]) for i in self.nodes])
-        width = int(min(max(BLOCK_CELLS / height, WIDE_ENOUGH), marginals.limits.max_cells / 4 / height))
+        width = min(max(BLOCK_CELLS, WIDE_ENOUGH * height), MOST_BLOCK_CELLS, marginals.limits.max_cells // 4) // height
         self._block = max(1, min(width, len(requests)))
         self._slab = max(1, min(width // self._block, BLOCK_CELLS // (height + arcs)) // 4 or 1)
         blocks = math.ceil(len(requests) / self._block) * max(1.0, count / self._slab)
         self.work = count * (len(requests) * (height + arcs) / 2 + 10 * (height + arcs)) + blocks * arcs * ARC_WORK
         self.peak_cells = 2 * count + 4 * height
+        self._buffer = np.empty(0)
 
     def slabs(self) -> Iterator[Slab]:
         """The configurations that can happen."""
@@ -103,7 +106,8 @@ class Components:
 
     def kl_terms(self, q: Network, nodes: Sequence[int], slab: Slab) -> Array:
         """Each node's term in each configuration. The nodes must be in P's topological order."""
-        ours, theirs = (self.regressions(net, nodes, slab.states) for net in (self._marginals.network, q))
+        ours = slab.p if nodes == self.nodes else self.regressions(self._marginals.network, nodes, slab.states)
+        theirs = self.regressions(q, nodes, slab.states)
         places = np.array([self.place[i] for i in nodes])
         excess = np.empty_like(ours.variances)
         for start in range(0, len(nodes), self._block):
@@ -111,7 +115,7 @@ class Components:
             own, columns = places[block], np.arange(len(places[block]))
             arcs = [slice(*np.searchsorted(side.children, [block.start, block.stop])) for side in (ours, theirs)]
             # A column is the gap between the two regressions of a node, and then its loadings.
-            y = _blank(1 + max(own.max(), theirs.parents[arcs[1]].max(initial=0)), len(slab.weights), len(own))
+            y = self._blank(1 + max(own.max(), theirs.parents[arcs[1]].max(initial=0)), len(slab.weights), len(own))
             y[ours.parents[arcs[0]], :, ours.children[arcs[0]] - start] = ours.slopes[arcs[0]]
             y[theirs.parents[arcs[1]], :, theirs.children[arcs[1]] - start] -= theirs.slopes[arcs[1]]
             _push_up(y, slab.p, {*ours.parents[arcs[0]].tolist(), *theirs.parents[arcs[1]].tolist()})
@@ -121,9 +125,19 @@ class Components:
             self._task.advance(y[0].size)
         return normal_kl(ours.variances, theirs.variances, excess)
 
+    def _blank(self, height: int, configurations: int, forms: int) -> Array:
+        """Zeros by node, configuration and form, with the longer of the last two contiguous."""
+        if self._buffer.size < height * configurations * forms:  # reused, as fresh pages are slow to touch
+            self._buffer = np.empty(len(self.nodes) * configurations * forms)
+        cells = self._buffer[: height * configurations * forms]
+        cells.fill(0.0)
+        if configurations > forms:
+            return cells.reshape(height, forms, configurations).swapaxes(1, 2)
+        return cells.reshape(height, configurations, forms)
+
     def _loadings(self, slab: Slab, variables: Sequence[int]) -> Array:
         places = [self.place[i] for i in variables]
-        y = _blank(1 + max(places), len(slab.weights), len(places))
+        y = self._blank(1 + max(places), len(slab.weights), len(places))
         y[places, :, range(len(places))] = 1.0
         _push_up(y, slab.p, set(places))
         return y
@@ -175,24 +189,28 @@ def _starts(lengths: Array) -> Array:
     return np.cumsum(lengths) - lengths
 
 
-def _blank(height: int, configurations: int, forms: int) -> Array:
-    """Zeros by node, configuration and form, with the longer of the last two contiguous."""
-    if configurations > forms:
-        return np.zeros((height, forms, configurations)).swapaxes(1, 2)
-    return np.zeros((height, configurations, forms))
-
-
 def _push_up(y: Array, p: Regressions, reached: set[int]) -> None:
     """Turn coefficients on the variables `reached` into loadings on the noises: y ← (I − Bᵀ)⁻¹ y."""
     count = int(np.searchsorted(p.children, len(y)))
-    children, parents, slopes = p.children[:count].tolist(), p.parents[:count].tolist(), p.slopes[:, :, None]
-    scratch = np.empty_like(y[0])
-    for arc in range(count - 1, -1, -1):
-        if children[arc] in reached:
-            reached.add(parents[arc])
-            row = y[parents[arc]]
-            row += np.multiply(y[children[arc]], slopes[arc], scratch)
+    # NumPy multiplies by a plain float in half the time that it takes to broadcast.
+    slopes = p.slopes[:count, 0].tolist() if y.shape[1] == 1 else p.slopes[:count, :, None]
+    children, parents, rows, scratch = (
+        p.children[:count].tolist(),
+        p.parents[:count].tolist(),
+        list(y),
+        np.empty_like(y[0]),
+    )
+    for child, parent, slope in zip(children[::-1], parents[::-1], slopes[::-1]):
+        if child in reached:
+            if parent in reached:
+                rows[parent] += np.multiply(rows[child], slope, scratch)
+            else:
+                np.multiply(rows[child], slope, rows[parent])
+                reached.add(parent)
 
 
 def _combined(y: Array, values: Array) -> Array:
+    """The sum over nodes of their loadings times their values, by form and configuration."""
+    if y.shape[1] == 1:
+        return y[:, 0].T @ values[: len(y)]
     return np.einsum("jcf,jc->fc", y, values[: len(y)])

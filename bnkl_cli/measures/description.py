@@ -10,7 +10,6 @@ from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.methods import check_defined_quickly
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.model.network import Family, Network, discrete_parents
-from bnkl_cli.model.repair import undefined_rows
 from bnkl_cli.wording import listed
 
 
@@ -53,7 +52,7 @@ def describe(network: Network, limits: Limits) -> Description:
         most_parents=max(map(len, network.parents)),
         parameters=network.parameter_count,
         zeros=sum(int((node.table == 0).sum()) for node in network.discrete.values()),
-        undefined_rows=sum(int(rows.sum()) for rows in undefined_rows(network).values()),
+        undefined_rows=sum(int(rows.sum()) for rows in network.undefined.values()),
         within_limits=memory is not None,
         predicted_work=work,
         predicted_memory=memory,

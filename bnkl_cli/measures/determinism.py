@@ -32,12 +32,8 @@ class Evidence(NamedTuple):
 
 def exact_nodes(*networks: Network) -> list[int]:
     """The Gaussian nodes that have a variance of 0 somewhere."""
-    found = set()
-    for network in networks:
-        variances = [node.variance for node in network.gaussian.values()]
-        if variances and not np.concatenate(variances, axis=None).all():
-            found |= {i for i, node in network.gaussian.items() if not node.variance.all()}
-    return sorted(found)
+    degenerate = [network for network in networks if not network.variances.all()]
+    return sorted({i for network in degenerate for i, node in network.gaussian.items() if not node.variance.all()})
 
 
 def classified(p_variance: Array, q_variance: Array, follows_q: Array) -> tuple[Array, Array, Array]:

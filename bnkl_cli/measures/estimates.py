@@ -22,7 +22,6 @@ from bnkl_cli.measures.terms import Fault, Terms, total_of
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.graph import with_descendant_among
 from bnkl_cli.model.network import Array, Network, Scope, discrete_parents
-from bnkl_cli.model.repair import undefined_rows
 from bnkl_cli.wording import listed
 
 
@@ -65,11 +64,10 @@ class _Mean:
 
 def refusing_undefined(chunks: Iterable[Rows], *networks: Network) -> Iterator[Rows]:
     """The same chunks, up to one that meets an undefined row of these networks."""
-    undefined = [(network, undefined_rows(network)) for network in networks]
     for rows in chunks:
-        for network, by_node in undefined:
-            for i in sorted(by_node, key=network.position.__getitem__):
-                counts = _counts(rows, discrete_parents(network.nodes[i]), network) * by_node[i]
+        for network in networks:
+            for i, undefined in network.undefined.items():
+                counts = _counts(rows, discrete_parents(network.nodes[i]), network) * undefined
                 if counts.any():
                     raise undefined_error(network, i, counts / rows.size, "the rows meet it with frequency")
         yield rows

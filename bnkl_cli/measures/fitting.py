@@ -11,7 +11,6 @@ from bnkl_cli.limits import Limits
 from bnkl_cli.measures.projection import check_kinds, conditional, gaussian_node, request_of
 from bnkl_cli.model.data import Data
 from bnkl_cli.model.network import Array, DiscreteNode, Network, Node, Scope, Variable, configuration, given
-from bnkl_cli.model.repair import undefined_rows
 from bnkl_cli.wording import counted, listed
 
 # With less than this share of a node's variance left, the residuals get a second pass to keep their digits.
@@ -118,7 +117,7 @@ def _check(source: str, variables: Sequence[Variable], request: Request, rows: A
 
 def _warnings(network: Network) -> list[str]:
     warnings = []
-    if undefined := undefined_rows(network):
+    if undefined := network.undefined:
         count = counted(sum(int(rows.sum()) for rows in undefined.values()), "configuration")
         fix = " --prior 1 would fill the tables." if undefined.keys() & network.discrete.keys() else ""
         names = listed(network.names_of(undefined))

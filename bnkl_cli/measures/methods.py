@@ -92,7 +92,7 @@ def check_defined_quickly(reference: Reference, networks: Iterable[Network]) -> 
     """Sampling is for networks that may be beyond exact inference, so this check has a small budget."""
     quick = None
     for network in networks:
-        if with_placeholders(network) is not network:
+        if network.undefined:
             quick = quick or Reference(reference.as_read, reference.limits._replace(max_work=QUICK_CHECK_WORK))
             try:
                 quick.check_defined(network)
@@ -171,9 +171,6 @@ def _approximate(reference: Reference, q: Network | None, settings: Settings, bl
     assert q
     terms, lower, upper = approximate_kl(reference, q)
     result = _with_terms(replace(blank, exact=False, lower=lower, upper=upper), reference.network, q, terms, settings)
-    if settings.by_node:
-        note = "The bounds are on the whole trace, so the Gaussian nodes' terms only share it out; use --method sparse."
-        result = replace(result, warnings=(*result.warnings, note))
     if settings.trace:
         from bnkl_cli.measures.traces.bounds import approximate_steps
 
@@ -203,8 +200,8 @@ def _from_rows(reference: Reference, networks: list[Network], settings: Settings
     warnings = data.warnings[warned:] if data else []
     if data and by_own_value:
         warnings.append(
-            f"In Q, {listed(p.names_of(sorted(by_own_value)))} depend on their own descendants in P. For such a node "
-            "the closed form does not hold, so log p − log q of each row's own value was used."
+            f"The closed form does not hold for {listed(p.names_of(sorted(by_own_value)))}: a parent in Q descends "
+            "from the node in P. There, log p − log q of each row's own value was used."
         )
     blank = replace(blank, exact=False, warnings=tuple(warnings), seed=seed)
     result = replace(

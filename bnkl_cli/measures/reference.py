@@ -4,7 +4,7 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.inference.marginals import Marginals
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.network import Array, Network, configuration, discrete_parents, given
-from bnkl_cli.model.repair import undefined_rows, with_placeholders
+from bnkl_cli.model.repair import with_placeholders
 from bnkl_cli.wording import counted
 
 
@@ -18,11 +18,11 @@ class Reference:
 
     def check_defined(self, network: Network) -> None:
         """Refuse an undefined row of `network`, P itself or a Q, that P can reach."""
-        if not (undefined := undefined_rows(network)):
+        if not (undefined := network.undefined):
             return
         self.marginals.insist_on_support()
         self.marginals.prepare(discrete_parents(network.nodes[i]) for i in undefined)
-        for i in sorted(undefined, key=network.position.__getitem__):
+        for i in undefined:
             masses = self.marginals.of(discrete_parents(network.nodes[i])) * undefined[i]
             if masses.any():
                 raise undefined_error(network, i, masses, f"{self.network.source} reaches it with probability")

@@ -40,14 +40,14 @@ def degenerate_entropy_warnings(p: Network, values: Array) -> list[str]:
 def changed_nodes(p: Network, q: Network) -> list[int]:
     """In P's topological order. The others add exactly 0."""
 
-    def same(ours: Node, theirs: Node) -> bool:
-        return ours.parents == theirs.parents and all(
-            a.tobytes() == b.tobytes()
-            for a, b in zip(ours, theirs)
-            if isinstance(a, np.ndarray) and isinstance(b, np.ndarray)
+    def numbers(node: Node) -> bytes:
+        return (
+            node.table.tobytes()
+            if isinstance(node, DiscreteNode)
+            else node.coefficients.tobytes() + node.variance.tobytes()
         )
 
-    return [i for i in p.order if not same(p.nodes[i], q.nodes[i])]
+    return [i for i in p.order if p.parents[i] != q.parents[i] or numbers(p.nodes[i]) != numbers(q.nodes[i])]
 
 
 def has_same_parents(p: Network, q: Network, i: int) -> bool:

@@ -11,6 +11,8 @@ MOST_FAULTS = 6
 
 def aligned(network: Network, reference: Network) -> Network:
     """`network` with its variables and states in the order of `reference`."""
+    if network.variables == reference.variables and all(variable.states_named for variable in network.variables):
+        return network
     check_same_names(reference.names, network.names, reference.source, network.source)
     position = {name: i for i, name in enumerate(reference.names)}
     moved_to = [position[name] for name in network.names]

@@ -103,6 +103,20 @@ class Network:
     def gaussian(self) -> dict[int, GaussianNode]:
         return {i: node for i, node in enumerate(self.nodes) if isinstance(node, GaussianNode)}
 
+    @cached_property
+    def variances(self) -> Array:
+        """Those of all the Gaussian nodes, end to end."""
+        return np.concatenate([[], *(node.variance for node in self.gaussian.values())], axis=None)
+
+    @cached_property
+    def undefined(self) -> dict[int, Array]:
+        """For each node that has any, which configurations of its discrete parents have no distribution."""
+        markers = {i: node.table[..., 0] for i, node in self.discrete.items()}
+        if not np.isnan(np.concatenate([self.variances, *markers.values()], axis=None)).any():
+            return {}
+        markers |= {i: node.variance for i, node in self.gaussian.items()}
+        return {i: rows for i in self.order if (rows := np.isnan(markers[i])).any()}
+
     @property
     def arc_count(self) -> int:
         return sum(map(len, self.parents))

@@ -2,16 +2,8 @@
 
 import numpy as np
 
-from bnkl_cli.model.network import Array, DiscreteNode, Network, Node
+from bnkl_cli.model.network import DiscreteNode, Network, Node
 from bnkl_cli.wording import counted, listed
-
-
-def undefined_rows(network: Network) -> dict[int, Array]:
-    """For each node that has any, which configurations of its discrete parents have no distribution."""
-    markers = [node.table[..., 0] if isinstance(node, DiscreteNode) else node.variance for node in network.nodes]
-    if not np.isnan(np.concatenate(markers, axis=None)).any():
-        return {}
-    return {i: rows for i, marker in enumerate(markers) if (rows := np.isnan(marker)).any()}
 
 
 def _filled(node: Node) -> Node:
@@ -25,12 +17,12 @@ def _filled(node: Node) -> Node:
 
 def with_placeholders(network: Network) -> Network:
     """Harmless numbers in every undefined row, for computations in which those rows have no weight."""
-    undefined = undefined_rows(network)
+    undefined = network.undefined
     return network.replacing({i: _filled(network.nodes[i]) for i in undefined}) if undefined else network
 
 
 def with_uniform_rows(network: Network) -> Network:
-    undefined = {i: rows for i, rows in undefined_rows(network).items() if i in network.discrete}
+    undefined = {i: rows for i, rows in network.undefined.items() if i in network.discrete}
     if not undefined:
         return network
     count = counted(sum(int(rows.sum()) for rows in undefined.values()), "undefined row")

@@ -102,6 +102,10 @@ def node_blocks(result: Result) -> list[Block]:
     ]
     if rest := [node.value for node in nodes[MOST_NODES:]]:
         blocks.append(f"The other {counted(len(rest), 'term')} add {figure(total_of(rest))}; --format csv lists all.")
+    if result.upper is not None:
+        blocks.append(
+            "The bounds are on the whole trace, so these terms only share it out; --method sparse has the true ones."
+        )
     if is_kl and result.exact and nodes[-1].value < 0:
         blocks.append("Reversed arcs make a term negative: Q predicts that node from its descendants.")
     return [*blocks, Graph(result.nodes)] if is_kl else blocks

@@ -1,0 +1,113 @@
+import csv
+import math
+from itertools import combinations, permutations
+
+import numpy as np
+import oracle
+import pytest
+from oracle import FAMILIES, gaussian_net, random_pair, random_spec
+
+from bnkl_cli.model.equivalence import compelled_arcs, structural_hamming_distance
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_each_column_equals_enumeration(bnkl, write, family):
+    p, _ = random_pair(family, 0)
+    random, sizes = np.random.default_rng(1), {name: len(node.states) for name, node in p.items()}
+    specs = {write(spec): spec for spec in (random_spec(random, sizes) for _ in range(4))}
+    answer = bnkl.json("compare", write(p), *specs, "--reverse")
+    assert [row["path"] for row in answer["candidates"]] == sorted(specs, key=lambda path: oracle.kl(p, specs[path]))
+    for row in answer["candidates"]:
+        q = specs[row["path"]]
+        expected = oracle.kl(p, q), oracle.structure(p, q), sum(oracle.cross_entropies(p, q).values()), oracle.kl(q, p)
+        assert (row["value"], row["structure"], row["cross_entropy"], row["reverse"]["value"]) == pytest.approx(
+            expected
+        )
+    assert answer["value"] == answer["candidates"][-1]["value"]
+
+
+def test_arcs_and_shd(bnkl):
+    (row,) = bnkl.json("compare", "asia.bif", "asia-rough.bif")["candidates"]
+    assert row["missing_arcs"] == [["asia", "tub"], ["either", "dysp"]]
+    assert (row["extra_arcs"], row["reversed_arcs"]) == ([["smoke", "dysp"]], [["smoke", "bronc"]])
+    # Those three, and bronc -> dysp is no longer compelled. Reversing smoke -> bronc stays in the class.
+    assert row["shd"] == 4
+
+
+def test_markov_equivalent_networks_have_no_distance(bnkl, write):
+    p, q = write(gaussian_net(A="0, 1", B="A, 2")), write(gaussian_net(B="0, 3", A=f"{1 / 3} * B, {2 / 3}"))
+    (row,) = bnkl.json("compare", p, q, "--fail-above", 0)["candidates"]
+    assert (row["value"], row["structure"], row["parameters"], row["shd"], len(row["reversed_arcs"])) == (0, 0, 0, 0, 1)
+    assert "Reversed arcs make a term negative" in bnkl("kl", p, q, "--by-node").stdout
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_compelled_arcs_are_those_shared_by_every_equivalent_graph(seed):
+    random = np.random.default_rng(seed)
+    edges = [pair for pair in combinations(range(5), 2) if random.random() < 0.55]
+
+    def oriented(order):
+        return [tuple(j for j in order[: order.index(i)] if (i, j) in edges or (j, i) in edges) for i in range(5)]
+
+    def colliders(parents):
+        return {(pair, i) for i in range(5) for pair in combinations(sorted(parents[i]), 2) if pair not in edges}
+
+    graph = oriented(random.permutation(5).tolist())
+    equivalent = [other for other in map(oriented, permutations(range(5))) if colliders(other) == colliders(graph)]
+    shared = {(j, i) for i in range(5) for j in graph[i] if all(j in other[i] for other in equivalent)}
+    assert compelled_arcs(graph) == shared
+    assert {structural_hamming_distance(graph, other) for other in equivalent} == {0}
+    assert structural_hamming_distance(graph, [()] * 5) == len(edges)
+
+
+@pytest.mark.parametrize("form", ["table", "plain", "json", "csv", "markdown"])
+def test_a_bad_candidate_does_not_hide_the_others(bnkl, form):
+    result = bnkl(
+        "compare", "asia.bif", "nope.bif", "asia-rough.bif", "clg-p.net", "--format", form, "--fail-above", 0, exit=2
+    )
+    assert "0.0579" in result.stdout
+    assert ("nope.bif" in result.stdout) == (form != "plain")
+    assert "nope.bif: there is no such file" in result.stderr and "clg-p.net lacks" in result.stderr
+
+
+def test_no_good_candidate_is_still_a_report(bnkl):
+    answer = bnkl.json("compare", "asia.bif", "nope.bif", exit=2)
+    assert answer["value"] is None and "error" in answer["candidates"][0]
+    assert "not passed" in bnkl("compare", "asia.bif", "nope.bif", "--fail-above", 1, exit=2).stdout
+
+
+@pytest.mark.parametrize("command", ["kl", "compare"])
+def test_fail_above(bnkl, command):
+    pair = command, "asia.bif", "asia-rough.bif"
+    assert "passed" in bnkl(*pair, "--fail-above", 0.06).stdout
+    assert "FAILED" in bnkl(*pair, "--fail-above", 0.05, exit=1).stdout
+    assert bnkl.json(*pair, "--fail-above", 0.06, "--unit", "bits", exit=1)["value"] == pytest.approx(
+        0.057917 / math.log(2), abs=1e-6
+    )
+    assert bnkl.json(command, "asia.bif", "asia-fitted.bif", "--fail-above", "inf", exit=1)["value"] == "inf"
+    assert "--fail-above" in bnkl.error(*pair, "--fail-above", "nan")
+
+
+@pytest.mark.parametrize("command", ["kl", "compare"])
+@pytest.mark.parametrize("method", ["approximate", "monte-carlo"])
+def test_a_threshold_inside_the_uncertainty_is_said(bnkl, command, method):
+    arguments = command, "gaussian-p.json", "gaussian-q.net", "--method", method, "--seed", 1
+    value = bnkl.json(*arguments)["value"]
+    assert "uncertainty" in bnkl.json(*arguments, "--fail-above", value + 0.01)["warnings"][0]
+    assert not bnkl.json(*arguments, "--fail-above", 1000)["warnings"]
+
+
+def test_rows_from_a_pipe_serve_every_candidate(bnkl):
+    with open("observations.csv") as file:
+        text = bnkl(
+            "compare",
+            "fitted-p.net",
+            "fitted-q.json",
+            "fitted-p.net",
+            "--data",
+            "-",
+            "--format",
+            "csv",
+            input=file.read(),
+        ).stdout
+    assert [float(row["value"]) for row in csv.DictReader(text.splitlines())] == pytest.approx([0, 1.382858], abs=1e-6)

@@ -1,0 +1,193 @@
+import gzip
+import math
+import random
+import re
+
+import numpy as np
+import pytest
+from conftest import DATA, SAMPLES
+from dialects import BIF, BIF_HEAD, CHILD_FASTEST, DIALECTS, NET, PGMPY, ROWS, xdsl
+from oracle import gaussian_net
+
+from bnkl_cli import BnklError, InputError, LimitError, entropy, kl, load
+
+
+def chances_of_on(path):
+    network = load(path)
+    assert network.names == ("A", "B", "C")
+    assert [variable.states for variable in network.variables] == [("x", "y"), ("u", "v", "w"), ("on", "off")]
+    assert network.nodes[0].table.tolist() == [0.25, 0.75]
+    return pytest.approx(network.nodes[2].table[..., 0].ravel().tolist())
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_each_dialect_gives_the_same_table(write, dialect):
+    assert chances_of_on(write(DIALECTS[dialect], "misleading.bif")) == list(ROWS.values())
+
+
+SAVED_AS = {
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+    "old mac": lambda text: text.replace("\n", "\r").encode(),
+}
+
+
+@pytest.mark.parametrize("dialect", ["bif rows", "net", "dsc", "xmlbif 0.3", "xdsl", "json"])
+@pytest.mark.parametrize("saved", SAVED_AS)
+def test_encodings_and_standard_input(bnkl, write, dialect, saved):
+    text = DIALECTS[dialect].replace("off", "öff")
+    assert bnkl.json("kl", "-", write(text), input=SAVED_AS[saved](text))["value"] == 0
+
+
+def test_a_wildcard_stands_for_any_state(write):
+    path = write(BIF_HEAD + "probability (C | A, B) { (*, u) 0.1, 0.9; (y, v) 0.2, 0.8; default 0.3, 0.7; }")
+    assert chances_of_on(path) == [0.1, 0.3, 0.3, 0.1, 0.2, 0.3]
+
+
+def test_xdsl_deterministic_and_noisy_max(write):
+    assert chances_of_on(write(xdsl("deterministic", "<resultingstates>on off off off on on</resultingstates>"))) == [
+        1,
+        0,
+        0,
+        0,
+        1,
+        1,
+    ]
+    causes = "<strengths>1 0 0 1 2</strengths><parameters>0.5 0.5 0 1 0.8 0.2 0.4 0.6 0 1 0.1 0.9</parameters>"
+    assert chances_of_on(write(xdsl("noisymax", causes))) == [1 - a * b * 0.9 for a in (1, 0.5) for b in (0.2, 0.6, 1)]
+
+
+@pytest.mark.parametrize("mean", ["2 - 0.5 * A", "2 + -0.5 * A", "-0.5*A + 2", "A + 2 - 1.5 * A"])
+def test_a_net_mean_is_any_linear_expression_and_pgmpy_agrees(write, mean):
+    text = gaussian_net(A="1, 4", B="A, 9").replace("normal(A,", f"normal({mean},")
+    assert kl(write(text), write(PGMPY)).value == 0
+    assert entropy(write(PGMPY)).value == pytest.approx(math.log(2 * math.pi * math.e * 6))
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in DATA.glob("ferry*")))
+def test_files_from_r(name):
+    result = kl(DATA / "ferry.net", DATA / name)
+    assert result.value == 0
+
+
+def test_one_of_several_networks_in_a_workspace_can_be_picked():
+    with pytest.raises(InputError, match=r"several networks: ferry, other.*two\.rda#ferry"):
+        load(DATA / "two.rda")
+    assert load(f"{DATA}/two.rda#other").names == ("Wind",)
+
+
+def test_nameless_states_match_by_position_with_a_warning(write):
+    result = kl(write(BIF), write(re.sub(r'"states": \[.*?\],', "", DIALECTS["json"])))
+    assert result.value == 0
+    assert "position" in result.warnings[0]
+
+
+def test_files_of_format_1_open_whole(bnkl):
+    assert kl(DATA / "ferry.net", DATA / "format-1/network.json").value == 0
+    bnkl("decompose", DATA / "format-1/joint.json", "--dag", DATA / "ferry.net", "-o", "back.json")
+    assert kl(DATA / "ferry.net", "back.json").value == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize(("row", "warns"), [("0.1, 0.8995", False), ("0.1, 0.86", True)])
+def test_rows_are_rescaled(write, row, warns):
+    network = load(write(BIF.replace("0.1, 0.9", row)))
+    assert np.allclose(network.nodes[2].table.sum(axis=-1), 1, rtol=0, atol=1e-15)
+    assert bool(network.warnings) == warns
+
+
+REFUSED = [
+    (BIF.replace("0.1, 0.9", "0.1, 0.8"), r"line 7: the row of C given A = x, B = u sums to 0\.9"),
+    (BIF.replace("0.1, 0.9", "-0.1, 1.1"), "negative"),
+    (BIF.replace("0.1, 0.9", "0.1, 0.8, 0.1"), "line 9.*3 numbers for 2 states"),
+    (BIF.replace("0.1, 0.9", "0.1, O.9"), r"line 9, column 15: .*O\.9\.\n.*\n {16}\^"),
+    (BIF.replace("  (x, u) 0.1, 0.9;\n", ""), "C given A = x, B = u is missing"),
+    (BIF.replace("(x, u)", "(x, v)"), "contradicts"),
+    (BIF.replace("(x, u)", "(x, uu)"), "uu is not a state of B"),
+    (BIF.replace("C | A, B", "C | A, Z"), "Z, a parent of C, is not a declared"),
+    (BIF.replace("variable B", "variable A"), "declared twice"),
+    (BIF.replace("( A ) { table 0.25, 0.75; }", "( A | C ) { default 0.25, 0.75; }"), "cycle: A -> C -> A"),
+    (BIF.replace("  (y, w)", "  property function max;\n  (y, w)"), "noisy-MAX"),
+    (BIF_HEAD + f"probability (C | A, B) {{ table {CHILD_FASTEST}; }}", "child's states slowest"),
+    (BIF_HEAD, "no distribution is given for C"),
+    (BIF[:-3], "line 13, column 19: the file ends too soon"),
+    (NET + "decision D { states = (a b); }", "influence diagram"),
+    (NET + "temporal node T { }", "temporal"),
+    (NET.replace("data = (1 3);", "model_data = (Distribution(1, 3));"), "expressions"),
+    (gaussian_net(X="0, 1") + "node D { states = (a b); } potential (D | X) { data = (1 1); }", "continuous parent X"),
+    (gaussian_net(X="0, -1"), "negative variance"),
+    (gaussian_net(X="0, 1", Y="X * X*1, 1"), "must be linear"),
+    (xdsl("equation", ""), "equation"),
+    (DIALECTS["xdsl"].replace("</smile>", '<extensions><genie app="aGrUM 3"/></extensions></smile>'), "aGrUM"),
+    (DIALECTS["xmlbif 0.3"].replace("<!ELEMENT BIF (NETWORK)*>", '<!ENTITY a "b">'), "entit"),
+    (DIALECTS["json"].replace('["A", "B"]', '["B", "A"]'), "in the node C.*dimensions"),
+    ('{"bnkl_format": 99, "A": {"parents": [], "prob": [1]}}', "Upgrade bnkl"),
+    ("a,b\n1,2\n", "not a network"),
+    (" \n", "empty"),
+    (gzip.compress(BIF.encode())[:-20], "cut short"),
+]
+
+
+@pytest.mark.parametrize(("text", "message"), REFUSED, ids=[message for _, message in REFUSED])
+def test_bad_files_are_refused_by_name(write, text, message):
+    with pytest.raises(InputError, match=message) as caught:
+        load(write(text, "model"))
+    assert "model" in str(caught.value)
+
+
+def test_a_mismatch_lists_what_each_side_lacks_and_near_matches(write):
+    with pytest.raises(InputError, match=r"(?s)two lacks C\n.*one lacks c\n.*near matches.*C and c"):
+        kl(write(BIF, "one"), write(BIF.replace("C", "c"), "two"))
+    with pytest.raises(InputError, match=r"C: .*lacks off; .*lacks Off"):
+        kl(write(BIF), write(BIF.replace("off", "Off")))
+
+
+def test_the_stated_limits(write, monkeypatch):
+    names = [f"X{k}" for k in range(41)]
+    wide = "".join(f"variable {name} {{ type discrete [2] {{a, b}}; }}" for name in names)
+    too_much = {
+        "cells": wide + f"probability ({' '.join(names)}) {{ default 0.5, 0.5; }}",
+        "nested": "[" * 100_000,
+        "levels deep": "<BIF>" + "<a>" * 100_000,
+    }
+    for message, text in too_much.items():
+        with pytest.raises(LimitError, match=message):
+            load(write(text))
+    monkeypatch.setattr("bnkl_cli.formats.source.MAX_FILE_BYTES", 1000)
+    with pytest.raises(LimitError, match="holds more than"):
+        load(write(gzip.compress(b" " * 2000)))
+
+
+def mutated(data, chance):
+    """Cut, or with a piece deleted, doubled, or swapped with another."""
+    pieces = re.findall(rb"[\w.]+|.", data, re.DOTALL)
+    for _ in range(chance.randint(1, 3)):
+        a, b = (chance.randrange(len(pieces)) for _ in range(2))
+        match chance.randrange(7):
+            case 0:
+                del pieces[a + 1 :]
+            case 1 | 2:
+                pieces[a : a + chance.choice([1, 1, 5])] = [b""]
+            case 3:
+                pieces[a:a] = pieces[a : a + 10]
+            case _:
+                pieces[a], pieces[b] = pieces[b], pieces[a]
+    return b"".join(pieces)
+
+
+SOURCES = {name: text.encode() for name, text in (DIALECTS | {"pgmpy": PGMPY}).items()}
+SOURCES |= {path.name: path.read_bytes() for path in (*DATA.glob("ferry*.json"), *SAMPLES.glob("clg-*"))}
+SOURCES["rds"] = gzip.decompress((DATA / "ferry.rds").read_bytes())
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_mutated_files_end_in_a_result_or_a_clear_error(write, source):
+    chance, refused = random.Random(source), 0
+    for _ in range(120):
+        try:
+            assert not math.isnan(entropy(write(mutated(SOURCES[source], chance), "mutant")).value)
+        except BnklError as error:
+            assert "mutant" in str(error)
+            refused += 1
+    assert refused

@@ -1,0 +1,66 @@
+"""Data tables, as spreadsheets and R save them."""
+
+import random
+
+import pytest
+from test_reading import mutated
+
+from bnkl_cli import BnklError, InputError
+from bnkl_cli.formats.table import DataTable
+from bnkl_cli.model.network import Variable
+
+VARIABLES = [Variable("Wet", ("TRUE", "FALSE")), Variable("Size", ("1", "2")), Variable("X", ())]
+SAVED = {
+    "plain": "Wet,Size,X\nTRUE,2,0.5\nFALSE,1,-1.25\n",
+    "european excel": "\ufeffMeasurements;;\r\n;;\r\nWet;Size;X\r\nTRUE;2;0,5\r\n;;\r\nFALSE;1;-1,25\r\n",
+    "write.csv": '"","Wet","Size","X"\n"1",TRUE,2,0.5\n"2",FALSE,1,-1.25\n',
+    "write.table": '"Wet" "Size" "X"\n"1" TRUE 2 0.5\n"2" FALSE 1 -1.25\n',
+    "pandas": ',X,note,Size,Wet\n0,0.5,"a, b",2.0,True\n1,-1.25,,1.0,False\n',
+    "tabs and blanks": " Wet \tSize\t X\nTRUE \t 2\t5e-1\n\nFALSE\t1\t-1.25",
+    "utf-16": "Wet\tSize\tX\r\nTRUE\t2\t0.5\r\nFALSE\t1\t-1.25\r\n".encode("utf-16"),
+    "gaps": "Wet,Size,X\nTRUE,2,0.5\nNA,1,3\nTRUE,,3\nFALSE,1,-1.25\n",
+}
+
+
+def read(path, variables=VARIABLES):
+    table = DataTable(path)
+    (rows,) = table.chunks(variables, range(len(variables)))
+    return [rows.columns[i].tolist() for i in range(len(variables))], table.warnings
+
+
+@pytest.mark.parametrize("how", SAVED)
+def test_each_way_of_saving_gives_the_same_rows(write, how):
+    columns, warnings = read(write(SAVED[how]))
+    assert columns == [[0, 1], [1, 0], [0.5, -1.25]]
+    assert ["left out 2 rows" in warning for warning in warnings] == [True] * (how == "gaps")
+
+
+def test_na_is_a_state_where_the_variable_has_one(write):
+    assert read(write("A\nNA\nNone\nx\n"), [Variable("A", ("x", "NA"))])[0] == [[1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Wet,Size,X\nTRUE,1,1\n\nTRUE,3,1\n", "line 4, column Size: 3 is not one of the states"),
+        ("Wet,Size,X\nTRUE,1,1\nTRUE,1,one\n", "line 3, column X: one is not a number"),
+        ("Wet,Size,X\nTRUE,1,1\nTRUE,1,0,5\n", "line 3: the row has 4 cells"),
+        ('Wet,Size,X\nTRUE,1,"1,234"\n', "decimals or thousands"),
+        ("Wet,Sizes,X\nTRUE,1,1\n", "no column for Size. Did you mean Sizes"),
+        ("Wet,Size,X,X\nTRUE,1,1,2\n", "X twice"),
+        ("Wet,Size,X\n", "no rows"),
+    ],
+)
+def test_bad_tables_are_refused_with_the_place(write, text, message):
+    with pytest.raises(InputError, match=message):
+        read(write(text))
+
+
+@pytest.mark.parametrize("how", ["european excel", "write.csv", "pandas"])
+def test_mutated_tables_end_in_rows_or_a_clear_error(write, how):
+    chance = random.Random(how)
+    for _ in range(150):
+        try:
+            assert read(write(mutated(SAVED[how].encode(), chance), "mutant"))[0][0]
+        except BnklError as error:
+            assert "mutant" in str(error)

@@ -1,0 +1,65 @@
+"""A real process on a real pseudo-terminal."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+pty = pytest.importorskip("pty")
+BNKL = [sys.executable, "-m", "bnkl_cli"]
+
+
+def read_until(terminal, marker):
+    seen = b""
+    while marker not in seen:
+        seen += os.read(terminal, 4096)
+    return seen
+
+
+@pytest.fixture
+def start(bnkl, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    ours, theirs = pty.openpty()
+
+    def start(*arguments):
+        process = subprocess.Popen(
+            [*BNKL, *arguments],
+            stdout=theirs,
+            stderr=theirs,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+        os.close(theirs)
+        return process, ours
+
+    yield start
+    os.close(ours)
+
+
+def test_long_work_shows_progress_and_ctrl_c_ends_it_cleanly(start):
+    before = set(os.listdir())
+    process, terminal = start("sample", "asia.bif", "--samples", "1e8", "-o", "rows.csv.gz")
+    read_until(terminal, b"Sampling")
+    process.send_signal(signal.SIGINT)
+    assert b"\x1b[?25h" in read_until(terminal, b"interrupted")  # the cursor is back
+    assert process.wait() == 130
+    assert set(os.listdir()) == before
+
+
+@pytest.mark.parametrize("no_color", ["", "1"])
+def test_no_color(start, monkeypatch, no_color):
+    if no_color:
+        monkeypatch.setenv("NO_COLOR", no_color)
+    process, terminal = start("kl", "asia.bif", "asia-rough.bif", "--by-node")
+    assert (b"36m" in read_until(terminal, b"descendants")) == (not no_color)
+    assert process.wait() == 0
+
+
+def test_a_closed_pipe_is_quiet_and_not_exit_1(bnkl):
+    with subprocess.Popen(
+        [*BNKL, "sample", "asia.bif", "--samples", "1e6"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", -signal.SIGPIPE)
