@@ -1,9 +1,4 @@
-"""Exact entropy and Kullback-Leibler divergence of Bayesian networks.
-
->>> from bnkl_cli import kl
->>> round(kl("sample_networks/discrete-p.bif", "sample_networks/discrete-q.dsc").value, 6)
-0.687259
-"""
+"""Exact entropy and Kullback-Leibler divergence of Bayesian networks."""
 
 from typing import TYPE_CHECKING
 

@@ -180,3 +180,9 @@ def test_two_to_the_two_hundred_components_have_their_closed_form(write):
         square = 2 + square / 4
         expected += 0.5 * (square - 1)
     assert kl(write(p), write(q)).value == exactly(expected)
+
+
+def test_a_refusal_for_memory_names_a_need_above_the_limit(write):
+    p, q = dense_pair(0)
+    with pytest.raises(LimitError, match=r"needs [\d.]+ KiB of memory, and the limit is 64 B"):
+        kl(write(p), write(q), max_memory=64, max_work=2e6)

@@ -103,3 +103,10 @@ def test_a_bad_joint_is_refused(bnkl, write):
     joint["components"][0]["covariance"][0][0] = 0.01
     assert "positive semi-definite" in bnkl.error("decompose", write(json.dumps(joint)), "--dag", DAG, "-o", "n.json")
     assert "bnkl compose" in bnkl.error("decompose", "asia.bif", "--dag", DAG, "-o", "n.json")
+
+
+def test_guessed_kinds_are_shown_and_doubts_are_said(bnkl, write):
+    data = write("A,N,X\n" + "a,0,1.5\nb,1,2\n" * 3 + "Total,1,9\n")
+    result = bnkl("fit", data, "--dag", "[A][N][X]", "-o", "fit.json")
+    assert "A (Total, a, b), N (0, 1)" in result.stdout
+    assert "summary row" in result.stderr and "took N as discrete" in result.stderr

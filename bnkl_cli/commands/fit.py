@@ -9,7 +9,7 @@ from bnkl_cli.formats.writing import format_for
 from bnkl_cli.limits import Limits
 from bnkl_cli.measures import fitting
 from bnkl_cli.report.progress_bar import progress_bar
-from bnkl_cli.wording import counted
+from bnkl_cli.wording import counted, listed
 
 
 @click.command(short_help="A network's parameters from a table of data.")
@@ -44,4 +44,7 @@ def fit(data: str, dag: str, output: str, to: str | None, prior: float | None, m
             variables = graph.variables or guess_variables(table, graph.names)
             network, rows = fitting.fit(table, variables, graph.parents, prior, Limits(max_memory))
     method = f"a Dirichlet prior worth {prior:g} on each table" if prior and network.discrete else "maximum likelihood"
-    save_network(network, output, kind, form, [("Fitted", f"{counted(rows, 'row')}, {method}")], {"samples": rows})
+    facts = [("Fitted", f"{counted(rows, 'row')}, {method}")]
+    if network.discrete and not graph.variables:
+        facts.append(("States", listed(f"{name} ({listed(states, 4)})" for name, states, _ in variables if states)))
+    save_network(network, output, kind, form, facts, {"samples": rows})

@@ -87,7 +87,7 @@ def _read_table(family: Family, node: Record) -> None:
         axes = [axis_names.index(name) for name in names]
     values, shape = values.transpose(axes), (len(family.states), *family.shape)
     if values.shape != shape:
-        raise WrongShape(f"`prob` has the dimensions {values.shape}, but {listed(names)} call for {shape}")
+        raise WrongShape(f"`prob` has the dimensions {values.shape}, but the states of {listed(names)} make {shape}")
     for axis, states in enumerate(family.parent_states, start=1):
         values = _in_order(values, axis, labels[axes[axis]], states, names[axis])
     family.set_table(np.moveaxis(values, 0, -1))

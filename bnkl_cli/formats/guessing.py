@@ -10,6 +10,7 @@ from bnkl_cli.wording import listed, shortened
 
 MOST_NUMERIC_STATES = 20
 MOST_STATES = 1000
+_SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "average"}
 
 
 def guess_variables(table: DataTable, names: Sequence[str]) -> list[Variable]:
@@ -48,4 +49,9 @@ def _states(table: DataTable, name: str, spellings: set[str], row_count: int) ->
     if len(by_case) < len(labels):
         twins = [f"{label} and {by_case[label.casefold()]}" for label in labels if by_case[label.casefold()] != label]
         table.warnings.append(f"{table.name}, column {name}: {listed(twins)} were kept as different states.")
+    if summary := _SUMMARY_ROWS & by_case.keys():
+        label = by_case[min(summary)]
+        table.warnings.append(
+            f"{table.name}, column {name}: {label} was kept as a state. If it is a summary row, remove it."
+        )
     return tuple(sorted(labels))

@@ -66,4 +66,4 @@ def with_nulls(array: Array) -> Any:
 def check_version(document: dict[str, Any], key: str, newest: int, source: str) -> None:
     version = document[key]
     if version not in range(1, newest + 1):
-        raise InputError(f"{source}: `{key}` is {version}, and this bnkl reads up to {newest}. Upgrade bnkl.")
+        raise InputError(f"{source}: `{key}` is {version!r}, and this bnkl reads up to {newest}. Upgrade bnkl.")

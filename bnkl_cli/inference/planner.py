@@ -6,15 +6,15 @@ ancestors. So the planner tries the whole batch, then its parts, for as long as 
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from bnkl_cli.errors import LimitError
 from bnkl_cli.inference.ordering import Elimination, Rule, eliminate, moral_graph
 from bnkl_cli.inference.sweep import PRODUCTS_PER_CELL, STEP_WORK, Sweep, Variables, build_sweep, costed
 from bnkl_cli.limits import CELLS_PER_SECOND, Limits
-from bnkl_cli.model.graph import ancestral_order
+from bnkl_cli.model.graph import ancestral_order, topological_order
 
-# What it costs, in cells per variable, to find an order. "As listed" is topological, which suits grids.
+# What it costs, in cells per variable, to find an order. "As listed" goes level by level, which suits grids.
 RULE_WORK: dict[Rule, float] = {"smallest clique": 6_000, "as listed": 6_000, "least fill-in": 60_000}
 # Another order is tried only if the best so far costs this many times more than the try.
 THRIFT = 50
@@ -59,21 +59,18 @@ class Planner:
         work, overhead, answered, self._spent = 0.0, 0.0, 0, 0.0
         while pending:
             batch = pending.pop()
-            if whole := self._sweep(batch, self._limits.max_work - work):
-                best = self._improved(batch, whole)
-                sweeps += best.sweeps
-                work, overhead, answered = (
-                    work + best.work,
-                    overhead + best.step_count * STEP_WORK,
-                    answered + len(batch),
-                )
-                foreseen = overhead / answered * len(wanted) / 2
-                if self._spent > PATIENCE and foreseen > self._limits.max_work:
-                    raise self._limits.too_much_work(TASK, foreseen)
-            elif len(batch) > 1:
+            whole = self._sweep(batch, self._limits.max_work - work)
+            if not whole and len(batch) > 1:
                 pending += reversed(_parts(batch))
-            else:
-                raise self._refusal(batch, work)
+                continue
+            best = self._improved(batch, whole or self._last_resort(batch, work))
+            sweeps += best.sweeps
+            work += best.work
+            overhead += best.step_count * STEP_WORK
+            answered += len(batch)
+            foreseen = overhead / answered * len(wanted) / 2
+            if self._spent > PATIENCE and foreseen > self._limits.max_work:
+                raise self._limits.too_much_work(TASK, foreseen)
         return Plan(sweeps)
 
     def _improved(self, batch: list[Variables], whole: Sweep) -> Plan:
@@ -97,7 +94,7 @@ class Planner:
         return Plan(sweeps)
 
     def _sweep(self, batch: list[Variables], budget: float) -> Sweep | None:
-        families = {node: self._families[node] for node in ancestral_order(self._parents, set().union(*batch))}
+        families = self._ancestral_families(batch)
         best = self._order(families, batch, budget * PRODUCTS_PER_CELL)
         if not best:
             return None
@@ -115,23 +112,38 @@ class Planner:
                 if not best and len(batch) > 1 and rule == "least fill-in":
                     break  # dividing the batch is the better hope
             self._spent += work * len(families)
-            graph = moral_graph([*families.values(), *batch])
-            best = eliminate(graph, self._bits, best.cells if best else most_cells, rule) or best
+            best = self._eliminate(families, batch, best.cells if best else most_cells, rule) or best
         return best
 
-    def _refusal(self, batch: list[Variables], work_so_far: float) -> LimitError:
-        """Why a single marginal cannot be had."""
-        families = {node: self._families[node] for node in ancestral_order(self._parents, batch[0])}
-        graphs = ((moral_graph([*families.values(), *batch]), rule) for rule in list(RULE_WORK)[:2])
-        orders = [order for graph, rule in graphs if (order := eliminate(graph, self._bits, 1e60, rule))]
+    def _eliminate(
+        self, families: dict[int, Variables], batch: list[Variables], most_cells: float, rule: Rule
+    ) -> Elimination | None:
+        graph = moral_graph([*families.values(), *batch])
+        if rule == "as listed":
+            graph = {variable: graph[variable] for variable in sorted(graph, key=self._level_order.__getitem__)}
+        return eliminate(graph, self._bits, most_cells, rule)
+
+    @cached_property
+    def _level_order(self) -> dict[int, int]:
+        return {node: at for at, node in enumerate(topological_order(self._parents))}
+
+    def _last_resort(self, batch: list[Variables], work_so_far: float) -> Sweep:
+        """A sweep for a single marginal, or else a refusal that says how far out of reach it is."""
+        limits, families = self._limits, self._ancestral_families(batch)
+        rules: tuple[Rule, ...] = "smallest clique", "as listed"
+        orders = [order for rule in rules if (order := self._eliminate(families, batch, 1e60, rule))]
         if not orders:
-            return self._limits.too_much_work(TASK, 1e58)
+            raise limits.too_much_work(TASK, 1e58)
         sweep = build_sweep(families, batch, min(orders, key=lambda order: order.cells).order, self._sizes)
-        work = work_so_far + costed(sweep, self._sizes, math.inf, math.inf).work
-        if work > self._limits.max_work:
-            return self._limits.too_much_work(TASK, work)
-        sweep = costed(sweep, self._sizes, self._limits.max_cells, self._limits.max_work - work_so_far)
-        return self._limits.too_little_memory(TASK, sweep.peak_cells)
+        free = costed(sweep, self._sizes, math.inf, math.inf)
+        limits.check(TASK, cells=0, work=work_so_far + free.work)
+        sweep = costed(sweep, self._sizes, limits.max_cells, limits.max_work - work_so_far)
+        if sweep.peak_cells > limits.max_cells or work_so_far + sweep.work > limits.max_work:
+            raise limits.too_little_memory(f"To stay within --max-work, {TASK.lower()}", free.peak_cells)
+        return sweep
+
+    def _ancestral_families(self, batch: list[Variables]) -> dict[int, Variables]:
+        return {node: self._families[node] for node in ancestral_order(self._parents, set().union(*batch))}
 
 
 def _parts(batch: list[Variables]) -> list[list[Variables]]:

@@ -72,7 +72,7 @@ def split(reference: Reference, q: Network, terms: Terms) -> Split:
         names = listed(p.names_of(collinear or exact_nodes(p)))
         return Split(
             None,
-            warnings=(f"No split into structure and parameters: in P, {names} and its parents in Q are collinear.",),
+            warnings=(f"No split into structure and parameters: under P, Q's regression for {names} is singular.",),
         )
     if structure.faults:
         return Split(math.inf)
