@@ -56,24 +56,13 @@ def kl(p: Network | Path, q: Network | Path, *, smooth: float | None = None, **o
 
 
 def compare(
-    p: Network | Path,
-    candidates: Sequence[str],
-    *,
-    smooth: float | None,
-    reverse: bool,
-    **options: Unpack[Options],
+    p: Network | Path, candidates: Sequence[str], *, smooth: float | None, reverse: bool, **options: Unpack[Options]
 ) -> Ranking:
     settings = _settings(options, smooth)
     reference = _reference(p, options)
     with settings.data.rereadable() if settings.data else nullcontext() as data:
         settings = settings._replace(data=data)
-        return rank(
-            reference,
-            candidates,
-            lambda path: _candidate(path, reference, options),
-            settings,
-            reverse=reverse,
-        )
+        return rank(reference, candidates, lambda path: _candidate(path, reference, options), settings, reverse=reverse)
 
 
 def filled(network: Network | Path, undefined: Literal["uniform"] | None) -> Network:
@@ -94,10 +83,7 @@ def _settings(options: Options, smooth: float | None = None) -> Settings:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     path, samples, seed = options.get("data"), options.get("samples"), options.get("seed")
-    method, unit = (
-        options.get("method") or ("sparse" if path is None else "empirical"),
-        options.get("unit", "nats"),
-    )
+    method, unit = (options.get("method") or ("sparse" if path is None else "empirical"), options.get("unit", "nats"))
     rules = {
         f"--method must be one of {', '.join(METHODS)}.": method in METHODS,
         "--unit must be nats or bits.": unit in UNITS,

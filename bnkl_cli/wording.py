@@ -73,7 +73,5 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return re.sub(
-        "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]",
-        lambda found: ascii(found[0])[1:-1],
-        text,
+        "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]", lambda found: ascii(found[0])[1:-1], text
     )

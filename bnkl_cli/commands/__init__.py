@@ -59,10 +59,7 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             message, code = "interrupted.", Exit.INTERRUPTED
         except OSError as error:
-            message, code = (
-                f"{error.filename or 'input or output'}: {error.strerror or error}.",
-                Exit.BAD_INPUT,
-            )
+            message, code = (f"{error.filename or 'input or output'}: {error.strerror or error}.", Exit.BAD_INPUT)
         except Exception as error:
             if os.environ.get("BNKL_DEBUG"):
                 sys.excepthook(type(error), error, error.__traceback__)

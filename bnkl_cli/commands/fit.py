@@ -18,10 +18,7 @@ from bnkl_cli.wording import counted, listed
 @options.output("The network file to write.", required=True)
 @options.network_format
 @click.option(
-    "--prior",
-    type=options.POSITIVE,
-    metavar="ISS",
-    help="Add a Dirichlet prior worth this many rows to each table.",
+    "--prior", type=options.POSITIVE, metavar="ISS", help="Add a Dirichlet prior worth this many rows to each table."
 )
 @options.max_memory
 @options.formats("table", "json", "markdown")

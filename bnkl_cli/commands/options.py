@@ -77,11 +77,7 @@ samples = click.option(
 )
 seed = click.option("--seed", type=click.IntRange(0), metavar="N", help="Makes the drawn rows repeatable.")
 unit = click.option(
-    "--unit",
-    type=click.Choice(UNITS),
-    default="nats",
-    show_default=True,
-    help="Natural or base-2 logarithms.",
+    "--unit", type=click.Choice(UNITS), default="nats", show_default=True, help="Natural or base-2 logarithms."
 )
 trace = click.option("--trace", is_flag=True, help="Show the working, step by step.")
 undefined = click.option("--undefined", type=click.Choice(["uniform"]), help="Fill undefined (NA) rows of tables.")

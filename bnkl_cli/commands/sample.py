@@ -12,7 +12,7 @@ from bnkl_cli.formats.output import STDOUT, write_text
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits
 from bnkl_cli.measures.estimates import refusing_undefined
-from bnkl_cli.measures.methods import DEFAULT_SAMPLES, check_defined_quickly, fresh_seed
+from bnkl_cli.measures.methods import DEFAULT_SAMPLES, fresh_seed
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.report.blocks import Facts, Headline
 from bnkl_cli.report.progress_bar import progress_bar
@@ -47,7 +47,7 @@ def sample(
     with progress_bar(wanted=not (output == STDOUT and sys.stdout.isatty())):
         network = api.filled(net, undefined)
         reference = Reference(network, Limits(max_memory, max_work))
-        warnings = [*network.warnings, *check_defined_quickly(reference, [network])]
+        warnings = [*network.warnings, *reference.check_defined_quickly(network)]
         chunks = refusing_undefined(sample_rows(reference.network, count, used_seed, reference.limits), network)
         write_text(output, table.written(network.variables, chunks))
     facts = Facts([("From", network.source), ("Seed", str(used_seed))])

@@ -26,18 +26,9 @@ def save_network(
     with progress_bar():
         warnings = [*network.warnings, *write_network(network, path, kind)]
     summary = ("Family", f"{described(network)}, {counted(network.arc_count, 'arc')}")
-    common = {
-        "output": path,
-        "family": network.family,
-        "nodes": len(network.nodes),
-        "arcs": network.arc_count,
-    }
+    common = {"output": path, "family": network.family, "nodes": len(network.nodes), "arcs": network.arc_count}
     report = Report(
-        blocks=lambda: [
-            *step_blocks(steps),
-            Headline(f"Wrote {path} as {kind.upper()}"),
-            Facts([summary, *facts]),
-        ],
+        blocks=lambda: [*step_blocks(steps), Headline(f"Wrote {path} as {kind.upper()}"), Facts([summary, *facts])],
         record=lambda: common | (record or {}) | steps_record(steps),
         warnings=warnings,
     )

@@ -80,7 +80,4 @@ def note_what_is_missing(result: Result, form: str, source: str, *, by_node: boo
             f"{source}: the KL is infinite because Q rules out {heaviest}. See --format table, and --smooth EPS.",
         )
     if (form in ("plain", "csv") and result.steps) or (form == "plain" and by_node):
-        say(
-            "Note",
-            f"--format {form} has no room for {'--trace' if result.steps else '--by-node'}; table and json do.",
-        )
+        say("Note", f"--format {form} has no room for {'--trace' if result.steps else '--by-node'}; table and json do.")

@@ -9,40 +9,10 @@ import click
 
 from bnkl_cli.wording import printable
 
-_IN_ASCII = dict(
-    zip(
-        "‖≈±−—…·×²½√≤Σμσπλβε█░↔Πᵀ⁻¹̂",
-        [
-            "||",
-            "~",
-            "+/-",
-            "-",
-            "-",
-            "...",
-            "*",
-            "x",
-            "^2",
-            "1/2",
-            "sqrt",
-            "<=",
-            "Sigma",
-            "mu",
-            "sigma",
-            "pi",
-            "lambda",
-            "beta",
-            "e",
-            "#",
-            "-",
-            "<>",
-            "Pi",
-            "^T",
-            "^-",
-            "1",
-            "^",
-        ],
-    )
-) | {"\xa0": " "}
+_SPELLINGS = (
+    "‖|| ≈~ −- —- …... ·* ×x ²^2 ½1/2 √sqrt ≤<= ΣSigma ΠPi μmu σsigma πpi λlambda βbeta εe █# ░- ᵀ^T ⁻^- ¹1 \u0302^"
+)
+_IN_ASCII = {spelling[0]: spelling[1:] for spelling in _SPELLINGS.split()}
 
 
 def _in_ascii(error: UnicodeError) -> tuple[str, int]:
@@ -68,7 +38,6 @@ def say(label: str, message: str) -> None:
         width = shutil.get_terminal_size().columns
         first = textwrap.fill(first, width, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
         if not os.environ.get("NO_COLOR"):
-            first = (
-                click.style(label, {"Error": "red", "Warning": "yellow"}.get(label), bold=True) + first[len(label) :]
-            )
+            colour = {"Error": "red", "Warning": "yellow"}.get(label)
+            first = click.style(label, colour, bold=True) + first.removeprefix(label)
     print(first, *others, sep="\n", file=sys.stderr, flush=True)

@@ -16,11 +16,7 @@ _NOISY_MAX = re.compile(r'property\s+"?function\s*=?\s*max\b')
 
 def read(source: Source) -> Network:
     found = parse(source, "bif", without_c_comments(source.text))
-    builder = Builder(source.name)
-    for block in found:
-        if block.kind == "variable":
-            name, *statements = block.tokens
-            blocks.declare(builder, name, next(token for token in statements if token.type == "TYPE"))
+    builder = blocks.declared(source, (block for block in found if block.kind == "variable"))
     for block in found:
         if block.kind == "probability":
             _read_distribution(source, builder, *block.tokens)

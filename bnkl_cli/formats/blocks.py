@@ -1,7 +1,7 @@
 """The blocks that BIF and DSC have in common: a variable's type, a header, and runs of rows."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from lark import Token
@@ -9,29 +9,26 @@ from lark import Token
 from bnkl_cli.formats.builder import Builder, Family
 from bnkl_cli.formats.rows import LabelledRows
 from bnkl_cli.formats.source import Source
-from bnkl_cli.formats.syntax import (
-    STRING,
-    as_numbers,
-    numbers_in,
-    split_family,
-    split_names,
-    start_of,
-    unquoted,
-)
+from bnkl_cli.formats.syntax import STRING, Block, as_numbers, numbers_in, split_family, split_names, start_of, unquoted
 from bnkl_cli.model.network import Array
 from bnkl_cli.wording import counted
 
 _ROW = re.compile(rf'\(((?:[^()"]++|{STRING})*+)\)\s*+:?([^;(]*+;?)')
 
 
-def declare(builder: Builder, name: Token, type_token: Token) -> None:
-    head, _, rest = type_token.partition("{")
-    count, listing = int(head[head.index("[") + 1 : head.index("]")]), rest[: rest.rindex("}")]
-    states = _names(listing, count)
-    if len(states) != count:
-        cause = f"{unquoted(name)} declares {counted(count, 'state')} but lists {len(states)}."
-        raise builder.error(cause, type_token.line)
-    builder.declare_discrete(unquoted(name), states, name.line)
+def declared(source: Source, declarations: Iterable[Block]) -> Builder:
+    """A builder with these variables."""
+    builder = Builder(source.name)
+    for name, *statements in (block.tokens for block in declarations):
+        type_token = next(token for token in statements if token.type == "TYPE")
+        head, _, rest = type_token.partition("{")
+        count, listing = int(head[head.index("[") + 1 : head.index("]")]), rest[: rest.rindex("}")]
+        states = _names(listing, count)
+        if len(states) != count:
+            cause = f"{unquoted(name)} declares {counted(count, 'state')} but lists {len(states)}."
+            raise builder.error(cause, type_token.line)
+        builder.declare_discrete(unquoted(name), states, name.line)
+    return builder
 
 
 def _names(listing: str, expected: int) -> list[str]:

@@ -106,10 +106,7 @@ def _in_order(values: Array, axis: int, labels: list[str] | None, wanted: tuple[
 
 def _read_regressions(family: Family, node: Record) -> None:
     variables, width = family.builder.variables, 1 + len(family.regressors)
-    coefficients, sd = (
-        as_array(node["coefficients"], "coefficients"),
-        as_array(field(node, "sd"), "sd").values,
-    )
+    coefficients, sd = (as_array(node["coefficients"], "coefficients"), as_array(field(node, "sd"), "sd").values)
     if (sd < 0).any():
         raise WrongShape("`sd` is negative")
     matrix = coefficients.values.reshape(-1, 1) if family.row_count == 1 else np.atleast_2d(coefficients.values)

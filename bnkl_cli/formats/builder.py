@@ -233,10 +233,7 @@ class Family:
         coefficients, variances = coefficients.reshape(-1, width), variances.reshape(-1)
         largest = np.maximum(np.abs(coefficients).max(axis=1), variances)
         if not (largest.max() <= LARGEST_NUMBER and variances.min() >= 0):
-            faults = {
-                "a negative variance": variances < 0,
-                "a number that is too large": largest > LARGEST_NUMBER,
-            }
+            faults = {"a negative variance": variances < 0, "a number that is too large": largest > LARGEST_NUMBER}
             for fault, where in faults.items():
                 if where.any():
                     raise self.error(f"{self.row_name(int(where.argmax()))} has {fault}. Correct it.")
@@ -244,10 +241,7 @@ class Family:
             coefficients = np.where(undefined[:, None], np.nan, coefficients)
             variances = np.where(undefined, np.nan, variances)
         self.builder._nodes[self.child] = GaussianNode(
-            self.switches,
-            self.regressors,
-            coefficients.reshape((*self.shape, width)),
-            variances.reshape(self.shape),
+            self.switches, self.regressors, coefficients.reshape((*self.shape, width)), variances.reshape(self.shape)
         )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from lark import Token
 
 from bnkl_cli.formats import blocks
-from bnkl_cli.formats.builder import Builder, Family
+from bnkl_cli.formats.builder import Family
 from bnkl_cli.formats.rows import LabelledRows
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import parse, without_c_comments
@@ -18,11 +18,7 @@ _FUNCTION = re.compile(r"(function|type)\b")
 
 def read(source: Source) -> Network:
     found = parse(source, "dsc", without_c_comments(source.text))
-    builder = Builder(source.name)
-    for block in found:
-        if block.kind == "node":
-            name, *statements = block.tokens
-            blocks.declare(builder, name, next(token for token in statements if token.type == "TYPE"))
+    builder = blocks.declared(source, (block for block in found if block.kind == "node"))
     order_assumed = []
     for block in found:
         if block.kind == "probability":

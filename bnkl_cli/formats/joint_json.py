@@ -27,11 +27,7 @@ def as_document(joint: Joint) -> dict[str, Any]:
         document["probabilities"] = joint.probabilities.tolist()
     if joint.continuous:
         document["components"] = [
-            {
-                "given": configuration(joint.variables, joint.switches, k),
-                "mean": mean,
-                "covariance": covariance,
-            }
+            {"given": configuration(joint.variables, joint.switches, k), "mean": mean, "covariance": covariance}
             for k, (mean, covariance) in enumerate(zip(joint.means.tolist(), joint.covariances.tolist()))
         ]
     return document

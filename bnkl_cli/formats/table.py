@@ -83,9 +83,7 @@ class DataTable:
             kept, dropped = kept + size, dropped + len(complete) - size
             if size:
                 yield Rows(
-                    size,
-                    {i: column[complete] for i, column in columns.items()},
-                    np.array(cells.lines)[complete],
+                    size, {i: column[complete] for i, column in columns.items()}, np.array(cells.lines)[complete]
                 )
         where = listed(variables[i].name for i in sorted(gaps))
         if not kept:

@@ -7,12 +7,7 @@ from bnkl_cli.formats.xml_tree import Element
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.wording import listed
 
-_OTHER_KINDS = {
-    "decision": "decision",
-    "utility": "utility",
-    "mau": "utility",
-    "equation": "an equation node",
-}
+_OTHER_KINDS = {"decision": "decision", "utility": "utility", "mau": "utility", "equation": "an equation node"}
 
 
 def read(root: Element) -> Network:

@@ -20,6 +20,7 @@ from bnkl_cli.progress import Task
 ARC_WORK = 1_000  # the NumPy calls for one arc, in cells
 WIDE_ENOUGH = 2560  # forms times configurations at which those calls stop mattering
 BLOCK_CELLS, MOST_BLOCK_CELLS = 2**21, 24_000_000
+CACHED_CELLS = 2**15
 
 
 class Regressions(NamedTuple):
@@ -119,9 +120,9 @@ class Components:
             y[ours.parents[arcs[0]], :, ours.children[arcs[0]] - start] = ours.slopes[arcs[0]]
             y[theirs.parents[arcs[1]], :, theirs.children[arcs[1]] - start] -= theirs.slopes[arcs[1]]
             _push_up(y, slab.p, {*ours.parents[arcs[0]].tolist(), *theirs.parents[arcs[1]].tolist()})
-            shift = ours.intercepts[block] - theirs.intercepts[block] + _combined(y, slab.p.intercepts)
-            excess[block] = shift**2 + 2 * y[own, :, columns] * ours.variances[block]
-            excess[block] += _combined(np.square(y, out=y), slab.p.variances)
+            shared_noise = 2 * y[own, :, columns] * ours.variances[block]
+            means, variances = _means_and_variances(y, slab.p)
+            excess[block] = (ours.intercepts[block] - theirs.intercepts[block] + means) ** 2 + variances + shared_noise
             self._task.advance(y[0].size)
         return normal_kl(ours.variances, theirs.variances, excess)
 
@@ -148,8 +149,7 @@ class Components:
         for start in range(0, len(self.nodes), self._block):
             block = slice(start, start + self._block)
             y = self._loadings(slab, self.nodes[block])
-            means[block] = _combined(y, slab.p.intercepts)
-            variances[block] = _combined(np.square(y, out=y), slab.p.variances)
+            means[block], variances[block] = _means_and_variances(y, slab.p)
             self._task.advance(y[0].size)
         return means, variances
 
@@ -207,6 +207,17 @@ def _push_up(y: Array, p: Regressions, reached: set[int]) -> None:
             else:
                 np.multiply(rows[child], slope, rows[parent])
                 reached.add(parent)
+
+
+def _means_and_variances(y: Array, p: Regressions) -> tuple[Array, Array]:
+    """Of the forms with these loadings. A few rows at a time stay in the processor's cache for all three passes."""
+    means, variances = np.zeros((2, y.shape[2], y.shape[1]))
+    step = max(8, CACHED_CELLS // y[0].size)
+    for start in range(0, len(y), step):
+        rows = y[start : start + step]
+        means += _combined(rows, p.intercepts[start:])
+        variances += _combined(np.square(rows), p.variances[start:])
+    return means, variances
 
 
 def _combined(y: Array, values: Array) -> Array:

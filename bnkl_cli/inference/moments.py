@@ -69,8 +69,5 @@ def regression(moments: Moments) -> Regression:
     slopes = (vectors @ solved[:, :, None])[:, :, 0] * scales[:, :1] / scales[:, 1:]
     intercepts = means[:, :1] - (slopes * means[:, 1:]).sum(axis=1, keepdims=True)
     return Regression(
-        np.hstack([intercepts, slopes]),
-        unexplained * variances[:, 0],
-        unexplained,
-        values.min(axis=1, initial=1.0),
+        np.hstack([intercepts, slopes]), unexplained * variances[:, 0], unexplained, values.min(axis=1, initial=1.0)
     )

@@ -34,12 +34,7 @@ class Ranking(NamedTuple):
 
 
 def rank(
-    reference: Reference,
-    sources: Sequence[str],
-    read: Callable[[str], Network],
-    settings: Settings,
-    *,
-    reverse: bool,
+    reference: Reference, sources: Sequence[str], read: Callable[[str], Network], settings: Settings, *, reverse: bool
 ) -> Ranking:
     """`read` gives a candidate aligned with the reference. They are read one at a time, to save memory."""
     if settings.seed is None and settings.method in ("monte-carlo", "approximate"):

@@ -19,20 +19,6 @@ INSTEAD = "use --method sparse, which is exact too"
 DOUBTFUL, HOPELESS = 1e7, 1e11
 
 
-class Global(NamedTuple):
-    """A value as its discrete part, plus a weighted sum over the components of the mixture."""
-
-    discrete: float
-    switches: Scope
-    weights: Array
-    components: Array
-    warnings: list[str]
-
-    @property
-    def total(self) -> float:
-        return self.discrete + expectation(self.weights, self.components)
-
-
 class NormalKL(NamedTuple):
     """The pieces of the KL between two multivariate normals, per component."""
 
@@ -46,6 +32,21 @@ class NormalKL(NamedTuple):
     def value(self) -> Array:
         value = 0.5 * (self.trace + self.quadratic - self.size + self.log_ratio)
         return np.where(value > self.noise, value, 0.0)
+
+
+class Global(NamedTuple):
+    """A value as its discrete part, plus a weighted sum over the components of the mixture."""
+
+    discrete: float
+    switches: Scope
+    weights: Array
+    components: Array
+    warnings: list[str]
+    pieces: NormalKL | None = None  # of a KL with Gaussian nodes
+
+    @property
+    def total(self) -> float:
+        return self.discrete + expectation(self.weights, self.components)
 
 
 def check_fits(p: Network, q: Network, limits: Limits) -> None:
@@ -73,11 +74,11 @@ def kl(p: Network, q: Network) -> Global:
     if discrete < ROUNDING * (len(p.discrete) - expectation(joint, ours)):
         discrete = 0.0
     weights = marginal((tuple(p.discrete), joint), switches).ravel()
-    values = normal_kl(p, q, switches, warnings).value if p.gaussian else np.zeros(len(weights))
-    return Global(discrete, switches, weights, values, warnings)
+    pieces = _normal_kl(p, q, switches, warnings) if p.gaussian else None
+    return Global(discrete, switches, weights, pieces.value if pieces else np.zeros(len(weights)), warnings, pieces)
 
 
-def normal_kl(p: Network, q: Network, switches: Scope, warnings: list[str]) -> NormalKL:
+def _normal_kl(p: Network, q: Network, switches: Scope, warnings: list[str]) -> NormalKL:
     """Through the spectral decomposition of Σ', in units of Q's standard deviations so that scale is harmless."""
     means, covariances = normals(p, switches)
     log_determinant = _log_determinant(covariances.copy(), p, warnings)

@@ -7,7 +7,6 @@ from bnkl_cli.inference.gaussian import plan_for
 from bnkl_cli.inference.residuals import request_for
 from bnkl_cli.limits import CELL_BYTES, Limits, TooMuchWork
 from bnkl_cli.measures.determinism import exact_nodes
-from bnkl_cli.measures.methods import check_defined_quickly
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.model.network import Family, Network, discrete_parents
 from bnkl_cli.wording import listed
@@ -32,7 +31,7 @@ class Description(NamedTuple):
 def describe(network: Network, limits: Limits) -> Description:
     reference, warnings = Reference(network, limits), list(network.warnings)
     try:
-        warnings += check_defined_quickly(reference, [network])
+        warnings += reference.check_defined_quickly(network)
     except InputError as error:
         warnings.append(str(error))
     if exact := exact_nodes(network):

@@ -114,10 +114,7 @@ class KLEstimator:
     def estimate(self, chunks: Iterable[Rows]) -> Estimate:
         p, q, mean = self._p, self._q, _Mean(len(self._p.nodes))
         for rows in chunks:
-            mean.add(
-                rows,
-                ((i, (self._discrete if p.sizes[i] else self._gaussian)(i, rows)) for i in self._changed),
-            )
+            mean.add(rows, ((i, (self._discrete if p.sizes[i] else self._gaussian)(i, rows)) for i in self._changed))
         faults = [
             Fault(i, (*q.parents[i], i), masses, "zero-in-q") for i, masses in self._zero_masses.items() if masses.any()
         ]

@@ -46,10 +46,7 @@ def fit(
     }:
         _, residuals, _ = _statistics(data, variables, {}, {i: requests[i] for i in close}, close)
         for i, first in close.items():
-            second, spread = (
-                regression(residuals[i]),
-                moments[i].covariances[:, 0, 0] + moments[i].means[:, 0] ** 2,
-            )
+            second, spread = (regression(residuals[i]), moments[i].covariances[:, 0, 0] + moments[i].means[:, 0] ** 2)
             variance = np.where(second.variance > EXACT * spread, second.variance, 0.0)
             fits[i] = first._replace(coefficients=first.coefficients + second.coefficients, variance=variance)
 
@@ -84,10 +81,7 @@ def _statistics(
         for i, family in families.items():
             np.add.at(counts[i], rows.configurations(family, sizes), 1.0)
         for i, (switches, members) in requests.items():
-            groups, values = (
-                rows.configurations(switches, sizes),
-                np.column_stack([rows.columns[j] for j in members]),
-            )
+            groups, values = (rows.configurations(switches, sizes), np.column_stack([rows.columns[j] for j in members]))
             if i in less:
                 coefficients = less[i].coefficients[groups]
                 values[:, 0] -= coefficients[:, 0] + np.vecdot(coefficients[:, 1:], values[:, 1:])

@@ -2,24 +2,22 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import repeat
 from typing import NamedTuple
 
-from bnkl_cli.errors import LimitError
 from bnkl_cli.measures import sparse
 from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.result import Method, NodeTerm, Result, Unit, converted
-from bnkl_cli.measures.terms import Terms, cause_count, causes
+from bnkl_cli.measures.result import Method, Result, Unit, converted
+from bnkl_cli.measures.terms import Terms, cause_count, causes, node_term
 from bnkl_cli.model.data import Data, Rows
 from bnkl_cli.model.network import Network
 from bnkl_cli.model.repair import smoothed, with_placeholders
 from bnkl_cli.wording import listed
 
 DEFAULT_SAMPLES = 10_000
-QUICK_CHECK_WORK = 1e9
 
 
 class Settings(NamedTuple):
@@ -47,24 +45,18 @@ def measure(reference: Reference, q: Network | None, settings: Settings) -> Resu
 
         dense.check_fits(reference.network, q or reference.network, reference.limits)
     blank = Result(
-        quantity="kl" if q else "entropy",
-        value=0.0,
-        family=reference.network.family,
-        method=method,
-        exact=True,
+        quantity="kl" if q else "entropy", value=0.0, family=reference.network.family, method=method, exact=True
     )
     if method in ("empirical", "monte-carlo"):
-        warnings += check_defined_quickly(reference, networks)
+        warnings += reference.check_defined_quickly(*networks)
         result = _from_rows(reference, networks, settings, blank)
     else:
         for network in networks:
             reference.check_defined(network)
         run = {"sparse": _sparse, "global": _global, "approximate": _approximate}[method]
         result = run(reference, with_placeholders(q) if q else None, settings, blank)
-    read = [warning for network in networks for warning in network.warnings]
-    return converted(
-        replace(result, warnings=tuple(dict.fromkeys([*read, *warnings, *result.warnings]))), settings.unit
-    )
+    warnings = [*(warning for network in networks for warning in network.warnings), *warnings, *result.warnings]
+    return converted(replace(result, warnings=tuple(dict.fromkeys(warnings))), settings.unit)
 
 
 def _method_to_run(p: Network, q: Network | None, settings: Settings) -> tuple[Method, list[str]]:
@@ -78,27 +70,11 @@ def _method_to_run(p: Network, q: Network | None, settings: Settings) -> tuple[M
     elif method in ("approximate", "global") and (exact := exact_nodes(p, q or p)):
         warnings.append(f"The variance of {listed(p.names_of(exact))} is 0, which {method} cannot take, so sparse ran.")
         method = "sparse"
-    if settings.method not in ("monte-carlo", "approximate") and (settings.samples, settings.seed) != (
-        None,
-        None,
-    ):
+    if settings.method not in ("monte-carlo", "approximate") and (settings.samples, settings.seed) != (None, None):
         warnings.append(f"--samples and --seed were not used: --method {method} draws no rows.")
     if settings.data and method != "empirical":
         warnings.append(f"--data was not used: --method {method} reads no rows.")
     return method, warnings
-
-
-def check_defined_quickly(reference: Reference, networks: Iterable[Network]) -> list[str]:
-    """Sampling is for networks that may be beyond exact inference, so this check has a small budget."""
-    quick = None
-    for network in networks:
-        if network.undefined:
-            quick = quick or Reference(reference.as_read, reference.limits._replace(max_work=QUICK_CHECK_WORK))
-            try:
-                quick.check_defined(network)
-            except LimitError:
-                return [f"{network.source}: it has undefined rows. No row met them, but P may be able to."]
-    return []
 
 
 def _with_terms(result: Result, p: Network, q: Network | None, terms: Terms, settings: Settings) -> Result:
@@ -107,25 +83,9 @@ def _with_terms(result: Result, p: Network, q: Network | None, terms: Terms, set
         result = replace(result, causes=causes(p, terms.faults), cause_count=cause_count(terms.faults))
     if settings.by_node:
         result = replace(
-            result, nodes=tuple(_node_term(p, q, i, value) for i, value in enumerate(terms.values.tolist()))
+            result, nodes=tuple(node_term(p, q, i, value) for i, value in enumerate(terms.values.tolist()))
         )
     return result
-
-
-def _node_term(p: Network, q: Network | None, i: int, value: float) -> NodeTerm:
-    if not q:
-        return NodeTerm(p.names[i], value)
-    lost = [j for j in p.parents[i] if j not in q.parents[i]]
-    gained = [j for j in q.parents[i] if j not in p.parents[i]]
-    return NodeTerm(
-        p.names[i],
-        value,
-        kept_parents=tuple(p.names[j] for j in p.parents[i] if j not in lost),
-        missing_parents=tuple(p.names[j] for j in lost if i not in q.parents[j]),
-        extra_parents=tuple(p.names[j] for j in gained if i not in p.parents[j]),
-        reversed_parents=tuple(p.names[j] for j in lost if i in q.parents[j]),
-        reversed_children=tuple(p.names[j] for j in gained if i in p.parents[j]),
-    )
 
 
 def _exact_terms(reference: Reference, q: Network | None, settings: Settings, blank: Result) -> tuple[Result, Terms]:
@@ -205,9 +165,7 @@ def _from_rows(reference: Reference, networks: list[Network], settings: Settings
         )
     blank = replace(blank, exact=False, warnings=tuple(warnings), seed=seed)
     result = replace(
-        _with_terms(blank, p, q, found.terms, settings),
-        standard_error=found.standard_error,
-        samples=found.samples,
+        _with_terms(blank, p, q, found.terms, settings), standard_error=found.standard_error, samples=found.samples
     )
     if settings.trace:
         from bnkl_cli.measures.traces.estimates import estimate_steps

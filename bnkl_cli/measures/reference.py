@@ -1,11 +1,13 @@
 """The network whose expectations are taken, with what has been worked out about it."""
 
-from bnkl_cli.errors import InputError
+from bnkl_cli.errors import InputError, LimitError
 from bnkl_cli.inference.marginals import Marginals
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.network import Array, Network, configuration, discrete_parents, given
 from bnkl_cli.model.repair import with_placeholders
 from bnkl_cli.wording import counted
+
+QUICK_CHECK_WORK = 1e9
 
 
 class Reference:
@@ -26,6 +28,17 @@ class Reference:
             masses = self.marginals.of(discrete_parents(network.nodes[i])) * undefined[i]
             if masses.any():
                 raise undefined_error(network, i, masses, f"{self.network.source} reaches it with probability")
+
+    def check_defined_quickly(self, *networks: Network) -> list[str]:
+        """For networks that may be beyond exact inference: on a small budget, and with a warning if that runs out."""
+        for network in filter(lambda network: network.undefined, networks):
+            try:
+                Reference(self.as_read, self.limits._replace(max_work=QUICK_CHECK_WORK)).check_defined(network)
+            except LimitError:
+                return [
+                    f"{network.source}: it has undefined rows, and it is too costly to tell if they can be reached."
+                ]
+        return []
 
 
 def undefined_error(network: Network, i: int, masses: Array, reached: str) -> InputError:

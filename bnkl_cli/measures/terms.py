@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from bnkl_cli.measures.result import Cause
+from bnkl_cli.measures.result import Cause, NodeTerm
 from bnkl_cli.model.network import Array, Network, Scope, configuration
 
 MOST_CAUSES = 1000
@@ -51,3 +51,19 @@ def causes(network: Network, faults: list[Fault]) -> tuple[Cause, ...]:
             state = states.pop(network.names[node], None)
             found.append(Cause(network.names[node], states, state, float(cells.flat[row]), kind))
     return tuple(sorted(found, key=lambda cause: -cause.mass))
+
+
+def node_term(p: Network, q: Network | None, i: int, value: float) -> NodeTerm:
+    if not q:
+        return NodeTerm(p.names[i], value)
+    lost = [j for j in p.parents[i] if j not in q.parents[i]]
+    gained = [j for j in q.parents[i] if j not in p.parents[i]]
+    return NodeTerm(
+        p.names[i],
+        value,
+        kept_parents=tuple(p.names[j] for j in p.parents[i] if j not in lost),
+        missing_parents=tuple(p.names[j] for j in lost if i not in q.parents[j]),
+        extra_parents=tuple(p.names[j] for j in gained if i not in p.parents[j]),
+        reversed_parents=tuple(p.names[j] for j in lost if i in q.parents[j]),
+        reversed_children=tuple(p.names[j] for j in gained if i in p.parents[j]),
+    )

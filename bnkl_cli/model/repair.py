@@ -10,8 +10,7 @@ def _filled(node: Node) -> Node:
     if isinstance(node, DiscreteNode):
         return node._replace(table=np.nan_to_num(node.table, nan=1 / node.table.shape[-1]))
     return node._replace(
-        coefficients=np.nan_to_num(node.coefficients),
-        variance=np.asarray(np.nan_to_num(node.variance, nan=1.0)),
+        coefficients=np.nan_to_num(node.coefficients), variance=np.asarray(np.nan_to_num(node.variance, nan=1.0))
     )
 
 

@@ -48,9 +48,5 @@ def equation_text(equation: Equation) -> str:
 def step_blocks(steps: Sequence[Step]) -> list[Block]:
     blocks: list[Block] = []
     for number, step in enumerate(steps, start=1):
-        blocks += [
-            Heading(f"{number}. {step.title}"),
-            *[Formula(step.formula)] * bool(step.formula),
-            *step.parts,
-        ]
+        blocks += [Heading(f"{number}. {step.title}"), *[Formula(step.formula)] * bool(step.formula), *step.parts]
     return blocks

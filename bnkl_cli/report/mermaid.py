@@ -47,12 +47,7 @@ def _most_different(nodes: Sequence[NodeTerm]) -> list[NodeTerm]:
     """The worst nodes, each with its parents, changed ones first."""
     chosen: dict[str, None] = {}
     for node in sorted(nodes, key=lambda node: -node.value):
-        changed = (
-            *node.missing_parents,
-            *node.extra_parents,
-            *node.reversed_parents,
-            *node.reversed_children,
-        )
+        changed = (*node.missing_parents, *node.extra_parents, *node.reversed_parents, *node.reversed_children)
         chosen |= dict.fromkeys((node.name, *changed, *node.kept_parents))
         if len(chosen) >= MOST_NODES:
             break
@@ -67,4 +62,5 @@ def _shade(value: float, largest: float) -> int:
 
 def _label(name: str) -> str:
     """Entity codes for all ASCII punctuation, which Mermaid might read as syntax, HTML or Markdown."""
-    return re.sub(r"[!-/:-@\[-`{-~]", lambda found: f"#{ord(found[0])};", shortened(printable(name), 40))
+    text = shortened(printable(name), 40).replace("$$", "$\N{WORD JOINER}$\N{WORD JOINER}")  # or it opens a formula
+    return re.sub(r"[!-/:-@\[-`{-~]", lambda found: f"#{ord(found[0])};", text)

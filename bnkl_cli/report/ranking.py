@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 
 from bnkl_cli.measures.comparison import Failed, Ranking, Scored
-from bnkl_cli.measures.result import arcs_by_change
+from bnkl_cli.measures.result import Result, arcs_by_change
 from bnkl_cli.measures.steps import Cell, Grid
 from bnkl_cli.report.blocks import Block, Facts, Heading, Headline, step_blocks
 from bnkl_cli.report.records import ALWAYS, OF_ESTIMATES, Record, result_record, result_rows
@@ -24,11 +24,7 @@ CHANGES = ("missing", "extra", "reversed")
 
 def ranking_blocks(ranking: Ranking, *, by_node: bool, with_errors: bool, verdict: str | None) -> list[Block]:
     p, entropy, scored, failed = ranking
-    facts = [
-        ("P", f"{p.source} (the reference)"),
-        ("Family", described(p)),
-        ("Entropy", value_in_words(entropy)),
-    ]
+    facts = [("P", f"{p.source} (the reference)"), ("Family", described(p)), ("Entropy", value_in_words(entropy))]
     facts += [("Method", words) for words in dict.fromkeys(method_in_words(row.kl) for row in scored)]
     sources = [row.source for row in scored] + [row.source for row in failed]
     folders = {os.path.dirname(source) for source in sources}
@@ -40,28 +36,23 @@ def ranking_blocks(ranking: Ranking, *, by_node: bool, with_errors: bool, verdic
     if with_errors:
         for source, error in failed:
             blocks += [Heading(f"Error in {source}"), *map(str.strip, str(error).split("\n"))]
-    if not by_node and (infinite := [(row.source, row.kl) for row in scored if row.kl.causes]):
-        rows: list[list[Cell]] = [
-            [
-                source.removeprefix(prefix),
-                kl.cause_count or 0,
-                kl.causes[0].mass,
-                cause_in_words(kl.causes[0]),
-            ]
-            for source, kl in infinite
-        ]
-        header = ["Q", "causes", "P's mass", "heaviest cause"]
-        blocks += [
-            Heading("Why a KL is infinite"),
-            Grid("", header, rows, 6),
-            f"--by-node lists more. {SMOOTH_HINT}",
-        ]
+    listed_here = [] if by_node else [(row.source, row.kl) for row in scored]
+    listed_here += [(f"{row.source} (reverse)", row.reverse) for row in scored if row.reverse]
+    blocks += _heaviest_causes([(source.removeprefix(prefix), kl) for source, kl in listed_here if kl.causes])
     for row in scored:
         if by_node or row.kl.steps:
             blocks += [Headline(f"{row.source}: {value_in_words(row.kl)}"), *step_blocks(row.kl.steps)]
         if by_node:
             blocks += cause_blocks(row.kl) + node_blocks(row.kl)
     return blocks
+
+
+def _heaviest_causes(infinite: Sequence[tuple[str, Result]]) -> list[Block]:
+    rows: list[list[Cell]] = [
+        [name, kl.cause_count or 0, kl.causes[0].mass, cause_in_words(kl.causes[0])] for name, kl in infinite
+    ]
+    grid = Grid("", ["Q", "causes", "mass", "the heaviest cause"], rows, decimals=6)
+    return [Heading("Why a KL is infinite"), grid, f"bnkl kl lists more causes. {SMOOTH_HINT}"] if rows else []
 
 
 def _grid(scored: Sequence[Scored], failed: Sequence[Failed], prefix: str) -> Grid:

@@ -79,10 +79,7 @@ def cause_blocks(result: Result) -> list[Block]:
         nodes = listed(dict.fromkeys(cause.node for cause in result.causes), 20)
         blocks.append(f"These are {len(rows)} of {count:,} causes, in {nodes}. --format json lists more.")
     if any(cause.kind != "zero-in-q" for cause in result.causes):
-        return [
-            *blocks,
-            "A variance of 0 must be in both networks or in neither; --smooth changes only tables.",
-        ]
+        return [*blocks, "A variance of 0 must be in both networks or in neither; --smooth changes only tables."]
     return [*blocks, SMOOTH_HINT]
 
 
@@ -96,10 +93,7 @@ def node_blocks(result: Result) -> list[Block]:
         if result.parameters is not None:
             parts.append(("Parameters", f"{figure(result.parameters)}, which better parameters would remove"))
         blocks += [Heading("Structure or parameters?"), Facts(parts)]
-    blocks += [
-        Heading(f"By node, {'worst' if is_kl else 'largest'} first"),
-        _node_grid(nodes[:MOST_NODES], is_kl),
-    ]
+    blocks += [Heading(f"By node, {'worst' if is_kl else 'largest'} first"), _node_grid(nodes[:MOST_NODES], is_kl)]
     if rest := [node.value for node in nodes[MOST_NODES:]]:
         blocks.append(f"The other {counted(len(rest), 'term')} add {figure(total_of(rest))}; --format csv lists all.")
     if result.upper is not None:

@@ -36,11 +36,7 @@ def approximate_steps(reference: Reference, q: Network, terms: Terms) -> list[St
 
     values = everywhere(bounds.kl(bounds.middle))
     traces = {"lower": bounds.lower, "upper": bounds.upper, "geometric mean": bounds.middle}
-    columns = [
-        ("weight", weights),
-        *((name, everywhere(trace)) for name, trace in traces.items()),
-        ("KL", values),
-    ]
+    columns = [("weight", weights), *((name, everywhere(trace)) for name, trace in traces.items()), ("KL", values)]
     total = Equation("KL(X_G | X_D)", weighted_sum(weights, values), float(weights @ values))
     parts = [*by_configuration("", p.variables, components.switches, weights, columns), total]
     step = Step("Bounds on the trace, in each component", BOUNDS_FORMULA, parts, total.value)

@@ -34,16 +34,12 @@ ENTROPY_FORMULA = "H = N/2 + N/2 log 2π + ½ log det Σ"
 def global_steps(p: Network, q: Network | None, found: dense.Global) -> list[Step]:
     steps = [_table_step(p, q, found.discrete)] if p.discrete else []
     if p.family == "gaussian":
-        steps += _normal_kl_steps(p, q) if q else _normal_entropy_steps(p, found.total)
+        steps += _normal_kl_steps(p, q, found.pieces) if q and found.pieces else _normal_entropy_steps(p, found.total)
     elif p.gaussian:
         for name, network in {"P": p, "Q": q}.items():
             if network:
                 steps.append(
-                    Step(
-                        f"The components of {name}",
-                        "",
-                        _components_of(network, found.switches, found.weights),
-                    )
+                    Step(f"The components of {name}", "", _components_of(network, found.switches, found.weights))
                 )
         parts, total = component_parts(p, found.switches, found.weights, found.components, "KL" if q else "H")
         steps.append(Step("The sum over the components", KL_FORMULA if q else ENTROPY_FORMULA, parts, total))
@@ -82,8 +78,7 @@ def _normal_entropy_steps(p: Network, value: float) -> list[Step]:
     ]
 
 
-def _normal_kl_steps(p: Network, q: Network) -> list[Step]:
-    pieces = dense.normal_kl(p, q, (), [])
+def _normal_kl_steps(p: Network, q: Network, pieces: dense.NormalKL) -> list[Step]:
     steps = [Step("The global distributions", "", too_large_to_show(len(p.nodes)))]
     if not too_large_to_show(len(p.nodes)):
         names = list(p.names)
@@ -92,9 +87,7 @@ def _normal_kl_steps(p: Network, q: Network) -> list[Step]:
         header = ["", *(f"λ{k + 1}" for k in range(len(names)))]
         determinants = [
             determinant(
-                name,
-                "·".join(map(short, values)),
-                sum(math.log(node.variance) for node in network.gaussian.values()),
+                name, "·".join(map(short, values)), sum(math.log(node.variance) for node in network.gaussian.values())
             )
             for (name, values), network in zip(spectra.items(), (p, q))
         ]

@@ -84,10 +84,7 @@ def entropy_steps(reference: Reference) -> list[Step]:
             )
         steps.append(Step(f"The entropy of {p.names[i]}", formula, [*parts, term]))
     total = _summed("H(X_D)" if p.gaussian else "H(P)", terms)
-    return [
-        *steps,
-        Step("The entropy of the discrete nodes", "H = Σ H(X | Π), over the nodes", [total], total.value),
-    ]
+    return [*steps, Step("The entropy of the discrete nodes", "H = Σ H(X | Π), over the nodes", [total], total.value)]
 
 
 def kl_steps(reference: Reference, q: Network) -> list[Step]:
@@ -100,19 +97,13 @@ def kl_steps(reference: Reference, q: Network) -> list[Step]:
         title = f"P({listed(p.names_of((i, *node.parents)))})"
         tables += by_state(title, p.variables, family, joint, joint.sum(axis=-1))
         crossed.append(
-            Equation(
-                f"H(P, Q) at {p.names[i]}",
-                log_sum(joint, node.table),
-                0.0 - expectation(joint, log(node.table)),
-            )
+            Equation(f"H(P, Q) at {p.names[i]}", log_sum(joint, node.table), 0.0 - expectation(joint, log(node.table)))
         )
     entropy, cross_entropy = _summed("H(P)", entropies), _summed("H(P, Q)", crossed)
     value = max(cross_entropy.value - entropy.value, 0.0)
     parents = [[p.names[i], braced(q.names_of(q.parents[i]))] for i in q.discrete]
     difference = Equation(
-        "KL(X_D)" if p.gaussian else "KL(P ‖ Q)",
-        f"{short(cross_entropy.value)} − {short(entropy.value)}",
-        value,
+        "KL(X_D)" if p.gaussian else "KL(P ‖ Q)", f"{short(cross_entropy.value)} − {short(entropy.value)}", value
     )
     return [
         Step("The entropy of P's discrete nodes", "H(P) = Σ H(X | Π), over the nodes", [*entropies, entropy]),
@@ -120,9 +111,7 @@ def kl_steps(reference: Reference, q: Network) -> list[Step]:
         junction_tree_step(p),
         Step("P's marginal on each family of Q", "", tables),
         Step(
-            "The cross-entropy",
-            "H(P, Q) = −Σ P(x, π') log Q(x | π'), over nodes and states",
-            [*crossed, cross_entropy],
+            "The cross-entropy", "H(P, Q) = −Σ P(x, π') log Q(x | π'), over nodes and states", [*crossed, cross_entropy]
         ),
         Step("The KL of the discrete nodes", "KL(P ‖ Q) = H(P, Q) − H(P)", [difference], value),
     ]

@@ -8,15 +8,7 @@ from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.estimates import Estimate
 from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
 from bnkl_cli.measures.traces.gaussian import regression_in_words
-from bnkl_cli.measures.traces.notation import (
-    MOST_NODES,
-    closed,
-    left_out,
-    partial_order,
-    quantity,
-    short,
-    term_steps,
-)
+from bnkl_cli.measures.traces.notation import MOST_NODES, closed, left_out, partial_order, quantity, short, term_steps
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import counted, listed
 
@@ -39,9 +31,7 @@ def estimate_steps(p: Network, q: Network | None, found: Estimate, by_own_value:
         steps += [_fitted_step(p, q, i, found) for i in plain if i not in by_own_value.union(exact_nodes(p, q))]
     formula = "term = mean over rows of " + ("KL(P(X | parents) ‖ Q(X | parents))" if q else "H(X | the row's parents)")
     steps = closed(
-        steps + term_steps(p, q, found.terms.values, range(len(p.nodes)), formula),
-        quantity(q),
-        found.terms.total,
+        steps + term_steps(p, q, found.terms.values, range(len(p.nodes)), formula), quantity(q), found.terms.total
     )
     error = Equation("standard error", "", found.standard_error)
     return [*steps, Step("The uncertainty", "standard deviation of the rows' totals / √n", [error])]

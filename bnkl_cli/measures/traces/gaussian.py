@@ -56,9 +56,7 @@ def mean_equations(network: Network, label: str = "E") -> list[Equation]:
         terms = [f" + {short(slope)}·{short(means[j])}" for slope, j in zip(slopes, network.parents[i])]
         equations.append(
             Equation(
-                f"{label}({network.names[i]})",
-                short(intercept) + "".join(terms) if terms else "",
-                means[i].item(),
+                f"{label}({network.names[i]})", short(intercept) + "".join(terms) if terms else "", means[i].item()
             )
         )
     return equations
@@ -97,11 +95,7 @@ def factor_steps(p: Network, q: Network) -> tuple[list[Step], NormalKL]:
     ]
     vectors = np.column_stack([theirs.means, ours.means[reorder], gap, scaled])
     steps = [
-        Step(
-            "Topological orders",
-            "",
-            [f"P: {partial_order(p, p.gaussian)}", f"Q: {partial_order(q, q.gaussian)}"],
-        ),
+        Step("Topological orders", "", [f"P: {partial_order(p, p.gaussian)}", f"Q: {partial_order(q, q.gaussian)}"]),
         Step(
             "The means μ of P and μ' of Q",
             "E(X) = intercept + Σ β E(parent)",
@@ -152,11 +146,7 @@ def determinant(name: str, working: str, logarithm: float) -> Equation:
 
 def kl_equation(name: str, pieces: NormalKL) -> Equation:
     trace, quadratic, log_ratio = (short(np.ravel(piece)[0]) for piece in pieces[:3])
-    return Equation(
-        name,
-        f"½ [{trace} + {quadratic} − {pieces.size} + {log_ratio}]",
-        pieces.value.item(),
-    )
+    return Equation(name, f"½ [{trace} + {quadratic} − {pieces.size} + {log_ratio}]", pieces.value.item())
 
 
 def kl_steps(p: Network, q: Network) -> list[Step]:
@@ -181,10 +171,7 @@ def component_grids(
         return note
     parts: list[Part] = [
         normal_grid(
-            "μ and Σ" + f" given {states_in(variables, switches, k)}" * bool(switches),
-            names,
-            means[k],
-            covariances[k],
+            "μ and Σ" + f" given {states_in(variables, switches, k)}" * bool(switches), names, means[k], covariances[k]
         )
         for k in heaviest(weights, MOST_COMPONENTS)
     ]

@@ -41,10 +41,7 @@ def compose_steps(network: Network, joint: Joint) -> list[Step]:
     steps = []
     if network.discrete:
         states = dict(
-            zip(
-                joint.discrete,
-                np.unravel_index(row := int(joint.probabilities.argmax()), joint.probabilities.shape),
-            )
+            zip(joint.discrete, np.unravel_index(row := int(joint.probabilities.argmax()), joint.probabilities.shape))
         )
         factors = [node.table[tuple(states[j] for j in (*node.parents, i))] for i, node in network.discrete.items()]
         name = f"P({states_in(network.variables, joint.discrete, row)})"
@@ -83,16 +80,8 @@ def decompose_steps(joint: Joint, found: Decomposition) -> list[Step]:
         slopes = np.eye(len(names)) - factor.diagonal()[:, None] * inverse
         grids = [matrix("C", names, factor), matrix("C⁻¹", names, inverse)]
         steps += [
-            Step(
-                "The Cholesky factor, in topological order",
-                "Σ = C Cᵀ, and σ² is the square of C's diagonal",
-                grids,
-            ),
-            Step(
-                "The slopes",
-                "R = I − diag(C) C⁻¹, and the intercepts are μ − R μ",
-                [matrix("R", names, slopes)],
-            ),
+            Step("The Cholesky factor, in topological order", "Σ = C Cᵀ, and σ² is the square of C's diagonal", grids),
+            Step("The slopes", "R = I − diag(C) C⁻¹, and the intercepts are μ − R μ", [matrix("R", names, slopes)]),
         ]
     for i in range(min(len(network.nodes), MOST_NODES)):
         steps.append(_table_step(joint, network, i) if i in network.discrete else _regression_step(joint, network, i))

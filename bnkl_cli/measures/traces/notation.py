@@ -83,11 +83,7 @@ def heaviest(weights: Array, most: int = MOST_ROWS) -> list[int]:
 
 
 def by_configuration(
-    title: str,
-    variables: Sequence[Variable],
-    scope: Scope,
-    weights: Array,
-    columns: Iterable[tuple[str, Array]],
+    title: str, variables: Sequence[Variable], scope: Scope, weights: Array, columns: Iterable[tuple[str, Array]]
 ) -> list[Part]:
     """A row for each configuration of `scope`, or for the most probable of many."""
     labels, arrays = zip(*columns)
