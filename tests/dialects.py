@@ -71,6 +71,7 @@ DIALECTS = {
     "bif table": BIF_HEAD + f"probability ( C | A, B ) {{ table {CHILD_SLOWEST}; }}",
     "bif default": BIF.replace("(y, w)", "default"),
     "bif comments": BIF.replace("0.1, 0.9", "0.1, /* (; */ 0.9 // };\n").replace("w }; }", 'w }; property "a;b" }'),
+    "bif url": BIF.replace("(x, u)", "default 0.5, 0.5; property url = http://example.org; (x, u)"),
     "bif wrapped": BIF.replace("network n { }", "network n {") + "}",
     "javabayes": BIF_HEAD.replace("A", '"A"').replace("x, y", '"x" "y"')
     + f'probability ( "C" "A" "B" ) {{ table {CHILD_SLOWEST} ; }}',

@@ -128,3 +128,17 @@ def test_global_refuses_a_matrix_too_near_singular_to_trust(write):
     with pytest.raises(LimitError, match=r"singular.*sparse"):
         entropy(path, method="global")
     assert entropy(path).value == pytest.approx(math.log(2 * math.pi * math.e * 1e-7))
+
+
+@pytest.mark.parametrize("method", ["sparse", "monte-carlo"])
+def test_rounding_in_an_exact_equation_is_not_a_violation(write, method):
+    p, q = (
+        write(gaussian_net(X="2, 0.7", Z="0.3 + 0.3 * X, 1", Y=f"{mean}, 0"))
+        for mean in ("0.3 * X", "0.29999999999999993 * X + 6.8e-17 * Z")
+    )
+    assert kl(p, q, method=method).value == 0
+
+
+def test_a_ratio_of_variances_may_underflow(write):
+    value = kl(write(gaussian_net(X="0, 1e-300")), write(gaussian_net(X="0, 1e100"))).value
+    assert value == pytest.approx(200 * math.log(10) - 0.5)

@@ -186,3 +186,24 @@ def test_a_refusal_for_memory_names_a_need_above_the_limit(write):
     p, q = dense_pair(0)
     with pytest.raises(LimitError, match=r"needs [\d.]+ KiB of memory, and the limit is 64 B"):
         kl(write(p), write(q), max_memory=64, max_work=2e6)
+
+
+@every_seed
+def test_little_memory_gives_the_same_answer_on_a_graph_in_pieces(write, seed):
+    random, p, q = np.random.default_rng(seed), oracle.Spec(), oracle.Spec()
+    for piece in "AB":
+        for spec in (p, q):
+            spec |= random_spec(random, {f"{piece}{k}": 2 for k in range(4)}, density=0.8)
+    assert entropy(write(p), max_memory=300).value == exactly(oracle.entropy(p))
+    assert kl(write(p), write(q), max_memory=300).value == exactly(oracle.kl(p, q))
+
+
+@pytest.mark.parametrize("wide", [1e4, 1e8, 1e12])
+@pytest.mark.parametrize("length", [0, 3000])
+def test_a_reversed_arc_between_very_different_variances(write, wide, length):
+    tails = [{"T0": "0, 1"} | {f"T{k}": f"{slope} * T{k - 1}, 1" for k in range(1, length)} for slope in (0, 1e-9)]
+    p = write(oracle.gaussian_net(X=f"0, {wide}", Y="X, 1e-6", **tails[0]))
+    q = write(oracle.gaussian_net(Y=f"0, {wide}", X="Y, 2e-6", **tails[1]))
+    assert kl(p, q).value == pytest.approx(0.5 * (math.log(2) - 0.5), abs=1e-9)
+    estimate = kl(p, q, method="monte-carlo", samples=2000, seed=0)
+    assert estimate.value == pytest.approx(0.5 * (math.log(2) - 0.5), abs=4 * estimate.standard_error)

@@ -63,6 +63,8 @@ def test_tables_by_counting_and_with_a_prior(bnkl, write):
         ("0.1,3,1\n0.1,5,3\n0.1,7,2.5\n0.1,8,1\n", "[A][B][C|A]", "cannot fit C"),
         ("1.5,x,1\n2.5,y,2\n", "[A][B|A]", "B has the continuous parent A"),
         ("1,2,3\n", "[A|B][B|A]", "cycle"),
+        ("1,2,3\n", "A->B", "model string"),
+        ("10,1,1\n?,1,1\n30,1,1\n22,1,1\n", "[A]", "line 3, column A: ? is not a number"),
         ("1,2,3\n", "[A][B|A", "line 1, column 4"),
     ],
 )

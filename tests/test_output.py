@@ -165,6 +165,8 @@ def test_limits_exit_with_3_and_a_way_past(bnkl, arguments, words):
         ("entropy asia.bif --max-memory lots", "512MiB"),
         ("entropy .", "cannot read"),
         ("kl - -", "standard input"),
+        ("entropy asia.bif -o ./asia.bif", "would replace an input"),
+        ("fit observations.csv --dag [X1] -o observations.csv --to json", "would replace an input"),
         ("kl asia.bif asia.bif --smooth 2", "from 0 to 1"),
     ],
 )

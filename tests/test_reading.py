@@ -59,7 +59,7 @@ def test_xdsl_deterministic_and_noisy_max(write):
     assert chances_of_on(write(xdsl("noisymax", causes))) == [1 - a * b * 0.9 for a in (1, 0.5) for b in (0.2, 0.6, 1)]
 
 
-@pytest.mark.parametrize("mean", ["2 - 0.5 * A", "2 + -0.5 * A", "-0.5*A + 2", "A + 2 - 1.5 * A"])
+@pytest.mark.parametrize("mean", ["2 - 0.5 * A", "2 + -0.5 * A", "-0.5*A + 2", "2 + (-0.5) * A", "A + 2 - 1.5 * A"])
 def test_a_net_mean_is_any_linear_expression_and_pgmpy_agrees(write, mean):
     text = gaussian_net(A="1, 4", B="A, 9").replace("normal(A,", f"normal({mean},")
     assert kl(write(text), write(PGMPY)).value == 0
@@ -110,6 +110,7 @@ REFUSED = [
     (BIF.replace("( A ) { table 0.25, 0.75; }", "( A | C ) { default 0.25, 0.75; }"), "cycle: A -> C -> A"),
     (BIF.replace("  (y, w)", "  property function max;\n  (y, w)"), "noisy-MAX"),
     (BIF_HEAD + f"probability (C | A, B) {{ table {CHILD_FASTEST}; }}", "child's states slowest"),
+    (BIF.replace("(x, u)", "default 0.5, 0.5; property a = b (x, u)"), "runs into a row"),
     (BIF_HEAD, "no distribution is given for C"),
     (BIF[:-3], "line 13, column 19: the file ends too soon"),
     (NET + "decision D { states = (a b); }", "influence diagram"),
@@ -117,7 +118,7 @@ REFUSED = [
     (NET.replace("data = (1 3);", "model_data = (Distribution(1, 3));"), "expressions"),
     (gaussian_net(X="0, 1") + "node D { states = (a b); } potential (D | X) { data = (1 1); }", "continuous parent X"),
     (gaussian_net(X="0, -1"), "negative variance"),
-    (gaussian_net(X="0, 1", Y="X * X*1, 1"), "must be linear"),
+    (gaussian_net(X="0, 1", Y="X * X*1, 1"), "plain sum of linear terms"),
     (xdsl("equation", ""), "equation"),
     (DIALECTS["xdsl"].replace("</smile>", '<extensions><genie app="aGrUM 3"/></extensions></smile>'), "aGrUM"),
     (DIALECTS["xmlbif 0.3"].replace("<!ELEMENT BIF (NETWORK)*>", '<!ENTITY a "b">'), "entit"),

@@ -49,6 +49,7 @@ def test_na_is_a_state_where_the_variable_has_one(write):
         ("Wet,Sizes,X\nTRUE,1,1\n", "no column for Size. Did you mean Sizes"),
         ("Wet,Size,X,X\nTRUE,1,1,2\n", "X twice"),
         ("Wet,Size,X\n", "no rows"),
+        ('Wet,Size,X,note\nTRUE,1,1,\nTRUE,1,1,"5 inch\nTRUE,2,1,\n', "line 3: .* quote left open"),
     ],
 )
 def test_bad_tables_are_refused_with_the_place(write, text, message):
@@ -64,3 +65,12 @@ def test_mutated_tables_end_in_rows_or_a_clear_error(write, how):
             assert read(write(mutated(SAVED[how].encode(), chance), "mutant"))[0][0]
         except BnklError as error:
             assert "mutant" in str(error)
+
+
+def test_a_guess_at_row_names_is_said(write):
+    columns, (warning,) = read(write("Wet,Size,X\n1,TRUE,2,0.5\n"))
+    assert columns == [[0], [1], [0.5]] and "row name" in warning
+
+
+def test_a_title_may_be_the_only_variables_name_and_a_note_may_span_lines(write):
+    assert read(write('X\nnote,X\n"two\nlines",1.5\n,2\n'), VARIABLES[2:])[0] == [[1.5, 2]]

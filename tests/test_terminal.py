@@ -1,6 +1,7 @@
 """A real process on a real pseudo-terminal."""
 
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -63,3 +64,20 @@ def test_a_closed_pipe_is_quiet_and_not_exit_1(bnkl):
     ) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", -signal.SIGPIPE)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize(
+    ("line", "exit_code"),
+    [
+        ("kl asia.bif asia-fitted.bif --smooth 0.1 2>&-", 0),
+        ("kl asia.bif asia-fitted.bif --smooth 0.1 2>/dev/full", 0),
+        ("kl 2>/dev/full", 2),
+        ("entropy asia.bif >/dev/full", 2),
+        ("--version >/dev/full", 2),
+        ("entropy - <&-", 2),
+    ],
+)
+def test_closed_and_full_streams_never_exit_with_1(bnkl, line, exit_code):
+    done = subprocess.run(f"{shlex.join(BNKL)} {line}", shell=True, capture_output=True)
+    assert (done.returncode, b"Traceback" in done.stderr) == (exit_code, False)

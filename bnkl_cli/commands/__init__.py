@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from bnkl_cli import __version__
-from bnkl_cli.commands.streams import say, spell_in_ascii_where_needed
+from bnkl_cli.commands.streams import drop_what_cannot_be_written, prepare_streams, say
 from bnkl_cli.errors import BnklError, LimitError
 from bnkl_cli.wording import did_you_mean
 
@@ -92,11 +92,15 @@ def cli() -> None:
 def main() -> None:
     # Networks hold no reference cycles, and searching them for some takes a third of the time to read one.
     gc.disable()
-    spell_in_ascii_where_needed()
+    prepare_streams()
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # `bnkl ... | head` must not exit with 1
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinding removes drafts
     try:
         cli(prog_name="bnkl")
+    except OSError as error:  # from click's own help and messages
+        say("Error", f"cannot write the output: {error.strerror}.")
+        sys.exit(Exit.BAD_INPUT)
     finally:
+        drop_what_cannot_be_written()
         gc.freeze()  # spares a last search at exit

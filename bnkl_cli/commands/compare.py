@@ -38,7 +38,7 @@ def compare(
       bnkl compare truth.bif learned/*.bif
       bnkl compare truth.bif a.bif b.bif --fail-above 0.1 --format markdown
     """
-    options.one_standard_input(reference, *candidates, str(settings["data"]))
+    options.check_paths(reference, *candidates, settings["data"], output=output)
     with progress_bar():
         ranking = api.compare(reference, candidates, smooth=smooth, reverse=reverse, **settings)
     scored, by_node = ranking.scored, settings["by_node"]

@@ -45,6 +45,7 @@ def compose(
       bnkl compose gaussian.net --trace
       bnkl compose asia.bif -o joint.json
     """
+    options.check_paths(net, output=output)
     with progress_bar():
         reference = Reference(api.filled(net, undefined), Limits(max_memory, max_work))
         network, copies = reference.network, COPIES_AS_JSON if output or form == "json" else 4

@@ -28,7 +28,7 @@ def decompose(joint: str, dag: str, output: str, to: str | None, trace: bool, un
     Example:
       bnkl decompose joint.json --dag '[A][B|A][C|A:B]' -o network.json
     """
-    options.one_standard_input(joint, dag)
+    options.check_paths(joint, dag, output=output)
     kind = format_for(output, to)
     with progress_bar():
         distribution = read_joint(joint)

@@ -19,7 +19,7 @@ def entropy(net: str, form: str, output: str | None, **settings: Unpack[api.Opti
       bnkl entropy asia.bif
       bnkl entropy asia.bif --unit bits --by-node
     """
-    options.one_standard_input(net, str(settings["data"]))
+    options.check_paths(net, settings["data"], output=output)
     with progress_bar():
         network = api.load(net)
         result = api.entropy(network, **settings)

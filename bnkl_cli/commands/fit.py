@@ -33,7 +33,7 @@ def fit(data: str, dag: str, output: str, to: str | None, prior: float | None, m
       bnkl fit rows.csv --dag '[A][B|A][C|A:B]' -o fitted.json
       bnkl fit rows.csv --dag asia.bif --prior 1 -o fitted.bif
     """
-    options.one_standard_input(data, dag)
+    options.check_paths(data, dag if dag == "-" else None, output=output)  # refitting a network in place is fine
     kind = format_for(output, to)
     with progress_bar():
         graph = read_dag(dag)

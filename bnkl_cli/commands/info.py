@@ -26,7 +26,7 @@ def info(nets: tuple[str, ...], max_memory: int, max_work: float, form: str, out
     Example:
       bnkl info asia.bif models/*.net
     """
-    options.one_standard_input(*nets)
+    options.check_paths(*nets, output=output)
     found: list[Description] = []
     failed: list[tuple[str, BnklError]] = []
     with progress_bar():

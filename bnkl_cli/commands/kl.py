@@ -35,7 +35,7 @@ def kl(
       bnkl kl truth.bif learned.bif --by-node --smooth 1e-6
       bnkl kl released.net new.net --fail-above 0.05 --format json
     """
-    options.one_standard_input(p, q, str(settings["data"]))
+    options.check_paths(p, q, settings["data"], output=output)
     with progress_bar():
         reference, candidate = api.load(p), api.load(q)
         result = api.kl(reference, candidate, smooth=smooth, **settings)

@@ -1,6 +1,7 @@
 """Options that several commands share, so that each means the same everywhere."""
 
 import math
+import os
 import re
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -138,6 +139,11 @@ def network_format(command: Command) -> Command:
     return click.option("--to", type=click.Choice(NETWORK_FORMATS), help=purpose)(command)
 
 
-def one_standard_input(*paths: str | None) -> None:
-    if paths.count("-") > 1:
+def check_paths(*inputs: object, output: str | None) -> None:
+    """An input that was not given is None."""
+    if inputs.count("-") > 1:
         raise click.UsageError("Only one file can be standard input (-). Save the other to a file.")
+    if output and output != "-" and os.path.isfile(output):
+        for path in inputs:
+            if isinstance(path, str) and os.path.isfile(path) and os.path.samefile(path, output):
+                raise click.UsageError(f"-o {output} would replace an input of this command. Choose another name.")

@@ -43,6 +43,7 @@ def sample(
     Example:
       bnkl sample asia.bif --samples 1000 --seed 1 -o rows.csv
     """
+    options.check_paths(net, output=output)
     count, used_seed = samples or DEFAULT_SAMPLES, fresh_seed() if seed is None else seed
     with progress_bar(wanted=not (output == STDOUT and sys.stdout.isatty())):
         network = api.filled(net, undefined)

@@ -53,6 +53,8 @@ def show_written(report: Report, form: str, written: str) -> None:
         return
     for warning in report.warnings:
         say("Warning", warning)
+    if form != "table":
+        say("Note", f"--format {form} is for the report, which is left out unless -o names a file.")
 
 
 def show_result(
@@ -75,9 +77,6 @@ def note_what_is_missing(result: Result, form: str, source: str, *, by_node: boo
         say("Note", f"{source}: {results.value_in_words(result)} ({results.method_in_words(result)}).")
     if form in ("plain", "csv") and result.causes:
         heaviest = "; ".join(f"{results.cause_in_words(cause)} (mass {cause.mass:.3g})" for cause in result.causes[:3])
-        say(
-            "Note",
-            f"{source}: the KL is infinite because Q rules out {heaviest}. See --format table, and --smooth EPS.",
-        )
+        say("Note", f"{source}: the KL is infinite. Its heaviest causes: {heaviest}. {results.remedy(result)}")
     if (form in ("plain", "csv") and result.steps) or (form == "plain" and by_node):
         say("Note", f"--format {form} has no room for {'--trace' if result.steps else '--by-node'}; table and json do.")

@@ -1,9 +1,10 @@
-"""Messages on standard error, and terminals that cannot show every character."""
+"""Messages on standard error, and streams that are closed, full, or lack some characters."""
 
 import codecs
 import io
 import os
 import sys
+from contextlib import suppress
 
 import click
 
@@ -21,7 +22,11 @@ def _in_ascii(error: UnicodeError) -> tuple[str, int]:
     return "".join(_IN_ASCII.get(character) or ascii(character)[1:-1] for character in text), error.end
 
 
-def spell_in_ascii_where_needed() -> None:
+def prepare_streams() -> None:
+    """Stand in for closed streams, and spell symbols in ASCII where the encoding lacks them."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     codecs.register_error("bnkl-ascii", _in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -40,4 +45,14 @@ def say(label: str, message: str) -> None:
         if not os.environ.get("NO_COLOR"):
             colour = {"Error": "red", "Warning": "yellow"}.get(label)
             first = click.style(label, colour, bold=True) + first.removeprefix(label)
-    print(first, *others, sep="\n", file=sys.stderr, flush=True)
+    with suppress(OSError):  # a message that cannot be shown must not change the exit code
+        print(first, *others, sep="\n", file=sys.stderr, flush=True)
+
+
+def drop_what_cannot_be_written() -> None:
+    """Or Python would try again as it ends, and replace the exit code with its own."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -12,6 +12,7 @@ from bnkl_cli.formats.syntax import parse, without_c_comments
 from bnkl_cli.model.network import Network
 
 _NOISY_MAX = re.compile(r'property\s+"?function\s*=?\s*max\b')
+_ROW_IN_PROPERTY = re.compile(r'(?:[^(]*+\()++[^()"]*+\)[\s\d.,eE+-]*\d[\s.]*;')
 
 
 def read(source: Source) -> Network:
@@ -27,6 +28,9 @@ def _read_distribution(source: Source, builder: Builder, header: Token, *stateme
     family = blocks.family_of(builder, header)
     if any(token.type == "PROPERTY" and _NOISY_MAX.match(token) for token in statements):
         raise builder.not_a_bayesian_network(family.name, "a noisy-MAX node that lists only some rows", header.line)
+    for token in statements:
+        if token.type == "PROPERTY" and _ROW_IN_PROPERTY.fullmatch(token):
+            raise builder.error(f"a property of {family.name} runs into a row. End it with ';'.", token.line)
     if tables := [token for token in statements if token.type == "TABLE"]:
         if len(tables) > 1 or any(token.type == "ROWS" for token in statements):
             raise family.error(f"{family.name} has a table and further rows, which may contradict it. Keep one.")

@@ -6,7 +6,7 @@ import re
 from bnkl_cli.errors import InputError
 from bnkl_cli.formats.builder import Builder, cycle_message
 from bnkl_cli.formats.reading import read_network
-from bnkl_cli.formats.source import Source
+from bnkl_cli.formats.source import STDIN, Source
 from bnkl_cli.model.graph import find_cycle
 from bnkl_cli.model.network import Dag
 
@@ -15,6 +15,8 @@ _NODE = re.compile(r"\s*\[([^\[\]|]+)(?:\|([^\[\]|]*))?\]\s*")
 
 def read_dag(argument: str) -> Dag:
     if not argument.lstrip().startswith("[") or os.path.exists(argument):
+        if argument != STDIN and not os.path.exists(argument) and "." not in argument:
+            raise InputError(f"--dag: {argument} is neither a file nor a model string like '[A][B|A][C|A:B]'.")
         network = read_network(argument)
         return Dag(network.names, network.parents, network.variables)
     builder, families, at = Builder("--dag"), [], 0

@@ -34,11 +34,10 @@ def guess_variables(table: DataTable, names: Sequence[str]) -> list[Variable]:
 def _states(table: DataTable, name: str, spellings: set[str], row_count: int) -> tuple[str, ...]:
     labels = {plain_label(cell): as_number(cell) for cell in spellings if not is_missing(cell)}
     numbers = {number for number in labels.values() if number is not None}
-    whole = all(number.is_integer() for number in numbers)
+    codes = all(map(float.is_integer, numbers)) and len(numbers) <= min(MOST_NUMERIC_STATES, row_count / 2)
     if None not in labels.values():
-        repeating = len(numbers) <= min(MOST_NUMERIC_STATES, row_count / 2)
-        return tuple(f"{number:.0f}" for number in sorted(numbers)) if whole and repeating else ()
-    if len(numbers) * 2 > len(labels) and (not whole or len(numbers) > MOST_NUMERIC_STATES):
+        return tuple(str(int(number)) for number in sorted(numbers)) if codes else ()
+    if len(numbers) * 2 > len(labels) and not codes:
         return ()  # measurements with a typing error, which reading them will point at
     if len(labels) > MOST_STATES:
         raise InputError(

@@ -18,7 +18,9 @@ TRUE_NAME = "bnkl_name"
 
 _NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?![\w.])"
 _NAME = r"[\w.]++"
-_NORMAL = re.compile(rf"[\s()]*+normal\s*+\(([^,()]*+),\s*+([-+]?{_NUMBER})\s*+\)", re.IGNORECASE)
+_NORMAL = re.compile(
+    rf"[\s()]*+normal\s*+\(((?:[^,()]++|\(\s*+[-+]?{_NUMBER}\s*+\))*+),\s*+([-+]?{_NUMBER})\s*+\)", re.IGNORECASE
+)
 _TERM = re.compile(rf"([-+\s]*+)(?:({_NUMBER})(?:\s*+\*\s*+({_NAME}))?|({_NAME})(?:\s*+\*\s*+([-+]?{_NUMBER}))?)\s*+")
 _OTHER_KINDS = {
     "temporal": "a temporal node of a dynamic network",
@@ -109,7 +111,9 @@ def _read_potential(source: Source, family: Family, attributes: Attributes) -> N
         variances.append(float(normal[2]))
         at = normal.end()
     if stray := re.search(r"[^\s()]", text[at:]):
-        cause = f"expected normal(mean, variance) for the continuous node {family.name}."
+        cause = (
+            f"expected normal(mean, variance) for {family.name}, like normal(1 - 0.5 * X, 2), with no other brackets."
+        )
         raise source.error_at(offset + at + stray.start(), cause)
     family.set_regressions(np.array(coefficients), np.array(variances))
 
@@ -117,10 +121,11 @@ def _read_potential(source: Source, family: Family, attributes: Attributes) -> N
 def _linear_mean(source: Source, family: Family, text: str, offset: int) -> list[float]:
     """The intercept and a slope per continuous parent."""
     coefficients, at = [0.0] * (1 + len(family.regressors)), 0
+    text = text.replace("(", " ").replace(")", " ")  # they can only be around a number
     while not at or at < len(text):
         term = _TERM.match(text, at)
         if not term or (at and not term[1].strip()):
-            cause = f"the mean of {family.name} must be linear in its parents, like 1 + 0.5 * X."
+            cause = f"the mean of {family.name} must be a plain sum of linear terms, like 1 - 0.5 * X."
             raise source.error_at(offset + at, cause)
         column = 0
         if name := term[3] or term[4]:

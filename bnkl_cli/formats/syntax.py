@@ -14,7 +14,7 @@ from bnkl_cli.model.network import Array
 from bnkl_cli.wording import shortened
 
 STRING = r'"(?:[^"\\]++|\\[\s\S])*+"'
-C_COMMENT = r"//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)"
+C_COMMENT = r"(?<![a-z]:)//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)"  # but for the slashes of a URL
 
 _TERMINALS_IN_WORDS = {
     "ATTRIBUTE": "an attribute that ends in ';'",

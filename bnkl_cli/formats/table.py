@@ -100,10 +100,15 @@ class DataTable:
             header_line, delimiter, header = self._find_header(top, Labels(names))
             where = self._find_columns(header, header_line, names, needed)
             reader = csv.reader(chain(top[header_line:], lines), delimiter=delimiter, skipinitialspace=True)
-            records = self._records(reader, header_line)
+            records = self._records(reader, header_line, len(header))
             if not (first := next(records, None)):
                 return
             shift = _has_unnamed_row_names(top[header_line - 1], first[1], len(header))
+            if shift and not top[header_line - 1].startswith('"'):
+                self.warnings.append(
+                    f"{self.name}: the rows have one more cell than the header, so the first was taken as R's "
+                    "row name. If a number has a decimal comma, save with semicolons."
+                )
             width, records = len(header) + shift, chain([first], records)
             while True:
                 # Numbering each row's cells at once keeps them in the processor's cache: three times faster.
@@ -118,11 +123,13 @@ class DataTable:
                 columns = np.fromiter(codes, np.int32, len(codes)).reshape(-1, width).T
                 yield Cells(list(spellings), {i: columns[at + shift] for i, at in where.items()}, numbers, delimiter)
 
-    def _records(self, reader: Any, lines_before: int) -> Iterator[tuple[int, list[str]]]:
+    def _records(self, reader: Any, lines_before: int, width: int) -> Iterator[tuple[int, list[str]]]:
         """Each row that is not blank, after the number of its line."""
         line = lines_before
         try:
             for record in reader:
+                if lines_before + reader.line_num > line + 1:
+                    _check_no_rows_inside(record, reader.dialect.delimiter, width)
                 line = lines_before + reader.line_num
                 if record and (record[0].strip() or "".join(record).strip()):
                     yield line, record
@@ -152,7 +159,8 @@ class DataTable:
                     continue
                 score = sum(labels.exactly(cell) is not None or labels.loosely(cell) is not None for cell in header)
                 # A title, too, is words with blanks between them.
-                if score > best_score and (delimiter != " " or score >= len(header) - 1 > 0):
+                under_title = best and score == best_score and len(best[2]) == 1 < len(header) and delimiter != " "
+                if under_title or (score > best_score and (delimiter != " " or score >= len(header) - 1 > 0)):
                     while not header[-1].strip():
                         header.pop()
                     best_score, best = score, (number, delimiter, header)
@@ -185,6 +193,12 @@ class DataTable:
                 "Complete or remove the row, and quote cells that hold the delimiter."
             )
         return record[:width]
+
+
+def _check_no_rows_inside(record: list[str], delimiter: str, width: int) -> None:
+    """A cell may span lines, but not lines that are rows themselves."""
+    if any(line.count(delimiter) >= width - 1 for cell in record for line in cell.splitlines()[1:]):
+        raise csv.Error("a quoted cell runs on over later rows")
 
 
 def _has_unnamed_row_names(header: str, first: list[str], width: int) -> bool:

@@ -27,9 +27,7 @@ def format_for(path: str, asked: str | None) -> str:
         return asked or "json"
     extension = path.lower().removesuffix(".gz").rpartition(".")[2]
     if extension not in NETWORK_FORMATS:
-        raise InputError(
-            f"{path}: cannot tell which format to write. End it in .bif, .net, .dsc or .json, or use --to."
-        )
+        raise InputError(f"{path}: bnkl writes BIF, NET, DSC and JSON. End the name in one of those, or use --to.")
     return extension
 
 
@@ -45,7 +43,11 @@ def write_network(network: Network, path: str, kind: str) -> list[str]:
         names = listed(network.names_of(network.gaussian))
         raise InputError(f"{path}: {kind.upper()} cannot hold continuous nodes ({names}). Write NET or JSON.")
     if undefined := network.undefined:
-        option = ", or fill them with --undefined uniform" if undefined.keys() <= network.discrete.keys() else ""
+        option = (
+            ", or fill them: fit has --prior, and convert has --undefined uniform"
+            if undefined.keys() <= network.discrete.keys()
+            else ""
+        )
         names = listed(network.names_of(undefined))
         raise InputError(f"{path}: {kind.upper()} cannot hold undefined rows (in {names}). Write JSON{option}.")
     if nameless := [variable.name for variable in network.variables if not variable.states_named]:

@@ -110,7 +110,7 @@ class Components:
         ours = slab.p if nodes == self.nodes else self.regressions(self._marginals.network, nodes, slab.states)
         theirs = self.regressions(q, nodes, slab.states)
         places = np.array([self.place[i] for i in nodes])
-        excess = np.empty_like(ours.variances)
+        excess, carried = np.empty((2, *ours.variances.shape))
         for start in range(0, len(nodes), self._block):
             block = slice(start, start + self._block)
             own, columns = places[block], np.arange(len(places[block]))
@@ -120,11 +120,13 @@ class Components:
             y[ours.parents[arcs[0]], :, ours.children[arcs[0]] - start] = ours.slopes[arcs[0]]
             y[theirs.parents[arcs[1]], :, theirs.children[arcs[1]] - start] -= theirs.slopes[arcs[1]]
             _push_up(y, slab.p, {*ours.parents[arcs[0]].tolist(), *theirs.parents[arcs[1]].tolist()})
-            shared_noise = 2 * y[own, :, columns] * ours.variances[block]
+            # A parent below the node in P carries the node's own noise. Kept apart, that cancels nothing.
+            carried[block], y[own, :, columns] = y[own, :, columns], 0.0
             means, variances = _means_and_variances(y, slab.p)
-            excess[block] = (ours.intercepts[block] - theirs.intercepts[block] + means) ** 2 + variances + shared_noise
+            shifts = (1 + carried[block]) * ours.intercepts[block] - theirs.intercepts[block] + means
+            excess[block] = shifts**2 + variances
             self._task.advance(y[0].size)
-        return normal_kl(ours.variances, theirs.variances, excess)
+        return normal_kl(ours.variances, theirs.variances, excess, (1 + carried) ** 2)
 
     def _blank(self, height: int, configurations: int, forms: int) -> Array:
         """Zeros by node, configuration and form, with the longer of the last two contiguous."""

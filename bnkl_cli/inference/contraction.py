@@ -31,12 +31,18 @@ def run(
         return _one_pass(sweep, inputs, task, sweep.work, keep_support)
     totals = {scope: (tuple(scope), np.zeros([sizes[i] for i in scope])) for scope in sweep.answers}
     work = sweep.work / prod(sizes[variable] for variable in sweep.fixed)
+    # An answer in a separate part of the graph is whole in every pass, and must be counted once.
+    feeding = [scope.intersection(sweep.fixed) for scope in sweep.scopes[: len(inputs)]]
+    for left, right in sweep.steps:
+        feeding.append(feeding[left] if right == ONE else feeding[left] | feeding[right])
     for states in product(*(range(sizes[variable]) for variable in sweep.fixed)):
+        moved = {variable for variable, state in zip(sweep.fixed, states) if state}
         cut = {variable: slice(state, state + 1) for variable, state in zip(sweep.fixed, states)}
         parts = _one_pass(sweep, [sliced(table, cut) for table in inputs], task, work, keep_support)
         for scope, part in parts.items():
-            axes, total = sliced(totals[scope], cut)
-            total += marginal(part, axes)
+            if moved <= feeding[sweep.answers[scope]]:
+                axes, total = sliced(totals[scope], cut)
+                total += marginal(part, axes)
     return totals
 
 

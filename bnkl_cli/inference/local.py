@@ -37,14 +37,14 @@ def normal_entropy(variance: Array) -> Array:
     return 0.5 * (LOG_2_PI_E + log(variance))
 
 
-def normal_kl(p_variance: Array, q_variance: Array, excess: Array) -> Array:
-    """E[log p − log q] where the squared residual under Q averages `p_variance + excess`.
+def normal_kl(p_variance: Array, q_variance: Array, excess: Array, own: Array | float = 1.0) -> Array:
+    """E[log p − log q] where the squared residual under Q averages `own * p_variance + excess`.
 
     It is 0 where a variance is 0: those cases are for `measures.determinism` to judge.
     """
     if not (p_variance.all() and q_variance.all()):
         regular = (p_variance > 0) & (q_variance > 0)
         p_variance, q_variance = np.where(regular, p_variance, 1.0), np.where(regular, q_variance, 1.0)
-        excess = np.where(regular, excess, 0.0)
-    ratio = p_variance / q_variance
-    return 0.5 * (np.maximum(ratio - 1 - np.log(ratio), 0.0) + excess / q_variance)
+        excess, own = np.where(regular, excess, 0.0), np.where(regular, own, 1.0)
+    half_log_ratio = np.log(np.sqrt(p_variance) / np.sqrt(q_variance))  # the ratio itself can underflow
+    return 0.5 * (own * p_variance / q_variance - 1) - half_log_ratio + 0.5 * excess / q_variance

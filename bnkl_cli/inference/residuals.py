@@ -9,14 +9,13 @@ from bnkl_cli.model.network import Array, Network
 
 
 class Residual(NamedTuple):
-    """The node minus its mean in Q, per configuration. The sizes are what rounding errors are relative to."""
+    """The node minus its mean in Q, per configuration."""
 
     p_variance: Array
     q_variance: Array
     shift: Array  # its mean
     extra_variance: Array  # its variance, less `p_variance`
-    shift_size: Array
-    variance_size: Array
+    variance_size: Array  # what the rounding error of that is relative to
 
 
 def request_for(p: Network, q: Network, i: int) -> Request:
@@ -48,6 +47,5 @@ def residual(p: Network, q: Network, request: Request, rows: Array, moments: Mom
         q_variance,
         shift=offset + np.vecdot(gap, moments.means),
         extra_variance=np.vecdot(gap, np.vecdot(moments.covariances, partner[:, None])),
-        shift_size=np.abs(offset) + np.vecdot(np.abs(gap), np.abs(moments.means)),
         variance_size=np.vecdot(np.abs(gap), spreads) * np.vecdot(np.abs(partner), spreads),
     )

@@ -13,7 +13,7 @@ from bnkl_cli.measures.terms import Fault
 from bnkl_cli.model.network import Array, Network, Scope
 from bnkl_cli.wording import listed
 
-NEGLIGIBLE = 1e-11  # a residual this small, next to what was added up to give it, counts as 0
+NEGLIGIBLE = 1e-13  # a residual this small, next to the terms of its equation, counts as 0
 
 
 class Uncertain(InputError):
@@ -49,8 +49,14 @@ def exact_evidence(marginals: Marginals, q: Network, nodes: Sequence[int]) -> li
     for i, request, moments in zip(nodes, requests, family_moments(marginals, requests)):
         masses = marginals.of(request.switches).ravel()
         left = residual(p, q, request, np.arange(len(masses)), moments)
-        centred = np.abs(left.shift) <= NEGLIGIBLE * left.shift_size
-        constant = left.p_variance + left.extra_variance <= NEGLIGIBLE * left.variance_size
+        # Coefficients that were fitted or converted are off in their last digits, and those of 0 likewise.
+        sizes = np.abs(moments.means) + np.sqrt(np.abs(moments.covariances.diagonal(axis1=1, axis2=2)))
+        slopes = q.gaussian[i].at(p.rows_of(q.gaussian[i].switches, request.switches))[0][:, 1:]
+        size = sizes[:, 0] + np.vecdot(
+            np.abs(slopes), sizes[:, list(map(request.variables.index, q.gaussian[i].regressors))]
+        )
+        centred = np.abs(left.shift) <= NEGLIGIBLE * size
+        constant = left.p_variance + left.extra_variance <= NEGLIGIBLE * (left.variance_size + NEGLIGIBLE * size**2)
         kinds = classified(left.p_variance, left.q_variance, centred & constant)
         found.append(Evidence(i, request.switches, *(masses * where for where in kinds)))
     return found

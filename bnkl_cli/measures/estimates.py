@@ -150,17 +150,24 @@ class KLEstimator:
         own = i in self.by_own_value
         value = rows.columns[i] if own else p_mean
         if i in self._evidence:
-            close = np.abs(value - q_mean) <= NEGLIGIBLE * (np.abs(value) + np.abs(q_mean))
+            follows_q = self._meets_q(i, rows, value, q_mean) & (own | (p_variance == 0))
             _, scope, *masses = self._evidence[i]
-            for mass, where in zip(masses, classified(p_variance, q_variance, close & (own | (p_variance == 0)))):
+            for mass, where in zip(masses, classified(p_variance, q_variance, follows_q)):
                 mass += _counts(rows, scope, self._p, where).ravel()
         excess = (value - q_mean) ** 2
-        if own:
-            standardised = (value - p_mean) ** 2 / np.where(p_variance > 0, p_variance, 1.0)
-            excess -= p_variance + (standardised - 1) * q_variance
-        terms = normal_kl(p_variance, q_variance, excess)
+        if own:  # the row's own squared noise under P, in place of its mean of 1
+            excess -= ((value - p_mean) ** 2 / np.where(p_variance > 0, p_variance, 1.0) - 1) * q_variance
+        terms = normal_kl(p_variance, q_variance, excess, float(not own))
         check_finite(terms.sum(), self._p, i)
         return terms
+
+    def _meets_q(self, i: int, rows: Rows, value: Array, q_mean: Array) -> Array:
+        """Whether each row's value is Q's mean, but for rounding in the terms of that mean."""
+        node = self._q.gaussian[i]
+        coefficients, _ = node.at(rows.configurations(node.switches, self._q.sizes))
+        inputs = np.column_stack([np.ones(rows.size), *(rows.columns[j] for j in node.regressors)])
+        size = np.abs(value) + np.abs(coefficients * inputs).sum(axis=1)
+        return np.abs(value - q_mean) <= NEGLIGIBLE * (size + np.median(size))
 
     def _check_possible(self, i: int, rows: Rows, possible: Array) -> None:
         if not possible.all():

@@ -40,7 +40,7 @@ def fit(
     fits = {i: regression(found) for i, found in moments.items()}
     for i, found in fits.items():
         _check(data.name, variables, requests[i], moments[i].weights, found)
-    warnings = list(data.warnings)
+    warnings = list(dict.fromkeys(data.warnings))
     if close := {
         i: found for i, found in fits.items() if (found.unexplained[moments[i].weights > 0] < NEARLY_EXACT).any()
     }:

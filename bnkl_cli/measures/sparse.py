@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bnkl_cli.errors import LimitError
 from bnkl_cli.inference import gaussian
 from bnkl_cli.inference.local import LOG_2_PI_E, expectation, log, normal_entropy, row_entropy, row_kl
 from bnkl_cli.measures.determinism import exact_evidence, exact_nodes, verdict
@@ -79,14 +80,22 @@ def kl_terms(reference: Reference, q: Network, *, discrete_only: bool = False) -
         faults += verdict(p, q, exact_evidence(marginals, q, exact), infinite_anyway=bool(faults))
         values[[fault.node for fault in faults]] = math.inf
 
-    # A term whose parents differ is a difference, and its last digits are noise.
-    rewired = [i for i in changed if not has_same_parents(p, q, i)]
+    return Terms(
+        values, _rounded_total(values, [i for i in changed if not has_same_parents(p, q, i)]), faults, warnings
+    )
+
+
+def _rounded_total(values: Array, rewired: list[int]) -> float:
+    """Set to 0 the terms, and the sum, that are all rounding error. A `rewired` node's term is a difference."""
     noise = ROUNDING * (1 + np.abs(values[rewired]))
-    values[rewired] = np.where((np.abs(values[rewired]) < noise), 0.0, values[rewired])
+    values[rewired] = np.where(np.abs(values[rewired]) < noise, 0.0, values[rewired])
+    values[(values < 0) & (values > -ROUNDING)] = 0.0
     total = total_of(values)
-    if total < noise.sum() and values.min() < 0:
-        total = 0.0
-    return Terms(values, max(total, 0.0), faults, warnings)
+    if total < -1e6 * noise.sum():
+        raise LimitError(
+            "the KL is lost in rounding error: the networks' scales are too far apart. Rescale the variables."
+        )
+    return 0.0 if total < noise.sum() and values.min() < 0 else total
 
 
 def family_marginal(reference: Reference, q: Network, i: int) -> Array:

@@ -9,12 +9,12 @@ from bnkl_cli.measures.steps import Cell, Grid
 from bnkl_cli.report.blocks import Block, Facts, Heading, Headline, step_blocks
 from bnkl_cli.report.records import ALWAYS, OF_ESTIMATES, Record, result_record, result_rows
 from bnkl_cli.report.results import (
-    SMOOTH_HINT,
     cause_blocks,
     cause_in_words,
     described,
     method_in_words,
     node_blocks,
+    remedy,
     value_in_words,
 )
 from bnkl_cli.wording import counted, figure
@@ -52,7 +52,8 @@ def _heaviest_causes(infinite: Sequence[tuple[str, Result]]) -> list[Block]:
         [name, kl.cause_count or 0, kl.causes[0].mass, cause_in_words(kl.causes[0])] for name, kl in infinite
     ]
     grid = Grid("", ["Q", "causes", "mass", "the heaviest cause"], rows, decimals=6)
-    return [Heading("Why a KL is infinite"), grid, f"bnkl kl lists more causes. {SMOOTH_HINT}"] if rows else []
+    remedies = dict.fromkeys(remedy(kl) for _, kl in infinite)
+    return [Heading("Why a KL is infinite"), grid, "bnkl kl lists more causes.", *remedies] if rows else []
 
 
 def _grid(scored: Sequence[Scored], failed: Sequence[Failed], prefix: str) -> Grid:

@@ -15,7 +15,6 @@ FAMILY_NAMES = {"discrete": "discrete", "gaussian": "Gaussian", "clg": "conditio
 MOST_NODES = 50
 MOST_CAUSES = 10
 BAR_WIDTH = 10
-SMOOTH_HINT = "For a finite value, mix a little of the uniform distribution into Q's rows: --smooth 1e-6."
 
 
 def described(network: Network) -> str:
@@ -78,9 +77,13 @@ def cause_blocks(result: Result) -> list[Block]:
     if (count := result.cause_count or 0) > len(rows):
         nodes = listed(dict.fromkeys(cause.node for cause in result.causes), 20)
         blocks.append(f"These are {len(rows)} of {count:,} causes, in {nodes}. --format json lists more.")
+    return [*blocks, remedy(result)]
+
+
+def remedy(result: Result) -> str:
     if any(cause.kind != "zero-in-q" for cause in result.causes):
-        return [*blocks, "A variance of 0 must be in both networks or in neither; --smooth changes only tables."]
-    return [*blocks, SMOOTH_HINT]
+        return "For a finite value, a node with a variance of 0 needs the same exact equation in both networks."
+    return "For a finite value, mix a little of the uniform distribution into Q's rows: --smooth 1e-6."
 
 
 def node_blocks(result: Result) -> list[Block]:
@@ -106,7 +109,7 @@ def node_blocks(result: Result) -> list[Block]:
 
 
 def _node_grid(nodes: Sequence[NodeTerm], is_kl: bool) -> Grid:
-    largest = max((abs(node.value) for node in nodes if math.isfinite(node.value)), default=0.0) or 1.0
+    largest = min(max(abs(node.value) for node in nodes), 1e300) or 1.0
     columns: dict[str, list[Cell]] = {
         "node": [node.name for node in nodes],
         "term": [node.value for node in nodes],
