@@ -121,6 +121,6 @@ def _check_condition(eigenvalues: Array, network: Network, warnings: list[str]) 
         )
     if smallest < 1 / DOUBTFUL:
         warnings.append(
-            f"{network.source}: its covariance matrix is near singular, so only about {15 + np.log10(smallest):.0f} "
-            "digits are right. --method sparse loses none."
+            f"{network.source}: its covariance matrix is near singular, so the value may be off by "
+            f"{1e-15 / smallest:.0e}, or by that share of itself. --method sparse is more accurate."
         )
