@@ -120,20 +120,18 @@ def _read_potential(source: Source, family: Family, attributes: Attributes) -> N
 
 def _linear_mean(source: Source, family: Family, text: str, offset: int) -> list[float]:
     """The intercept and a slope per continuous parent."""
-    coefficients, at = [0.0] * (1 + len(family.regressors)), 0
+    columns = {family.builder.variables[i].name: column for column, i in enumerate(family.regressors, start=1)}
+    coefficients, at = [0.0] * (1 + len(columns)), 0
     text = text.replace("(", " ").replace(")", " ")  # they can only be around a number
     while not at or at < len(text):
         term = _TERM.match(text, at)
         if not term or (at and not term[1].strip()):
             cause = f"the mean of {family.name} must be a plain sum of linear terms, like 1 - 0.5 * X."
             raise source.error_at(offset + at, cause)
-        column = 0
-        if name := term[3] or term[4]:
-            position = family.builder.positions.get(clean_name(name))
-            if position is None or position not in family.regressors:
-                cause = f"{shortened(name)} is not a continuous parent of {family.name}."
-                raise source.error_at(offset + term.start(3 if term[3] else 4), cause)
-            column = 1 + family.regressors.index(position)
+        name = term[3] or term[4]
+        if (column := columns.get(clean_name(name)) if name else 0) is None:
+            cause = f"{shortened(name)} is not a continuous parent of {family.name}."
+            raise source.error_at(offset + term.start(3 if term[3] else 4), cause)
         coefficients[column] += (-1) ** term[1].count("-") * float(term[2] or term[5] or 1)
         at = term.end()
     return coefficients

@@ -88,7 +88,8 @@ def without_comments(text: str, comment: str, string: str = STRING) -> str:
         found = match[0]
         return found if found[0] == '"' else "\n".join(" " * len(line) for line in found.split("\n"))
 
-    return re.sub(f"{string}|{comment}", blanked, text)
+    # The closing quote is optional, or an open string would be scanned again from each quote inside it.
+    return re.sub(f"{string}?|{comment}", blanked, text)
 
 
 def without_c_comments(text: str) -> str:

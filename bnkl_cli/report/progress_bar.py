@@ -40,7 +40,8 @@ def _draw(current: list[Task], finished: threading.Event) -> None:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    # Short of 80 columns: on a full line, the echo of Ctrl-C would wrap and leave the bar behind.
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(20), TaskProgressColumn(), TimeElapsedColumn())
     with Progress(
         *columns,
         console=Console(stderr=True),

@@ -15,16 +15,7 @@ from bnkl_cli.measures.traces.gaussian import (
     normal_grid,
     too_large_to_show,
 )
-from bnkl_cli.measures.traces.notation import (
-    added,
-    by_configuration,
-    closed,
-    heaviest,
-    log_sum,
-    matrix,
-    quantity,
-    short,
-)
+from bnkl_cli.measures.traces.notation import by_configuration, closed, log_sum, matrix, quantity, short, written_out
 from bnkl_cli.measures.traces.sparse import component_parts
 from bnkl_cli.model.network import Array, Network, Scope
 
@@ -52,9 +43,7 @@ def _table_step(p: Network, q: Network | None, value: float) -> Step:
     if q:
         theirs = np.exp(log_joint(q))
         columns.append(("Q", theirs))
-        shown = [at for at in heaviest(ours) if ours.flat[at]]
-        working = added(f"{short(ours.flat[at])} log({short(ours.flat[at])}/{short(theirs.flat[at])})" for at in shown)
-        working += " + …" * bool(np.count_nonzero(ours) > len(shown))
+        working = written_out("{0} log({0}/{1})", "+", ours, theirs)
         formula = "KL = Σ P(x) log (P(x) / Q(x))"
     name = quantity(q) if not p.gaussian else "KL(X_D)" if q else "H(X_D)"
     table = by_configuration("", p.variables, tuple(p.discrete), ours, columns)

@@ -63,7 +63,7 @@ def _entropy_of(reference: Reference, i: int) -> Equation:
 
 def _summed(name: str, equations: list[Equation]) -> Equation:
     values = [equation.value for equation in equations]
-    return Equation(name, added(map(short, values)), total_of(values))
+    return Equation(name, added(values), total_of(values))
 
 
 def entropy_steps(reference: Reference) -> list[Step]:

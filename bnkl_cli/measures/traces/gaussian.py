@@ -14,6 +14,7 @@ from bnkl_cli.measures.steps import Equation, Grid, Part, Step
 from bnkl_cli.measures.traces.notation import (
     MOST_COLUMNS,
     MOST_COMPONENTS,
+    added,
     by_configuration,
     conditioned,
     heaviest,
@@ -73,7 +74,7 @@ def entropy_step(reference: Reference) -> Step:
             working = weighted_sum(weights, entropies)
         parts.append(Equation(f"H({conditioned(p, i)})", working, expectation(weights, entropies)))
     values = [part.value for part in parts if isinstance(part, Equation)]
-    total = Equation("H(X_G | X_D)" if p.discrete else "H(P)", " + ".join(map(short, values)), sum(values))
+    total = Equation("H(X_G | X_D)" if p.discrete else "H(P)", added(values), sum(values))
     formula = "H(X | Π) = " + (
         "Σ P(π) [ ½ log(2π σ²) + ½ ], over the discrete parents' states" if p.discrete else "½ log(2π σ²) + ½"
     )

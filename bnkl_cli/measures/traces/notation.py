@@ -23,31 +23,25 @@ def short(value: float) -> str:
     return f"({text})" if value < 0 else text
 
 
-def added(terms: Iterable[str], sign: str = "+") -> str:
-    terms = list(terms)
-    rest = [f"… ({len(terms) - MOST_ROWS:,} more)"] * (len(terms) > MOST_ROWS)
-    return f" {sign} ".join(terms[:MOST_ROWS] + rest)
+def added(values: Iterable[float]) -> str:
+    return " + ".join(map(short, values))
+
+
+def written_out(term: str, sign: str, weights: Array, values: Array) -> str:
+    """A sum over the cells with any weight, or the start of a long one. `term` has a {} for each of the two."""
+    cells = np.flatnonzero(weights)
+    terms = [term.format(short(weights.flat[at]), short(values.flat[at])) for at in cells[:MOST_ROWS]]
+    if len(cells) > len(terms):
+        terms.append(f"… ({len(cells) - len(terms):,} more)")
+    return f" {sign} ".join(terms)
 
 
 def weighted_sum(weights: Array, values: Array) -> str:
-    return added(f"{short(weight)}·{short(value)}" for weight, value in _weighted_pairs(weights, values)) + _rest(
-        weights
-    )
+    return written_out("{}·{}", "+", weights, values)
 
 
 def log_sum(weights: Array, values: Array) -> str:
-    """−Σ weight log value, written out."""
-    terms = (f"{short(weight)} log {short(value)}" for weight, value in _weighted_pairs(weights, values))
-    return "−" + added(terms, "−") + _rest(weights, "−")
-
-
-def _weighted_pairs(weights: Array, values: Array) -> list[tuple[float, float]]:
-    return [(weights.flat[at], values.flat[at]) for at in np.flatnonzero(weights)[:MOST_ROWS]]
-
-
-def _rest(weights: Array, sign: str = "+") -> str:
-    more = np.count_nonzero(weights) - MOST_ROWS
-    return f" {sign} … ({more:,} more)" if more > 0 else ""
+    return "−" + written_out("{} log {}", "−", weights, values)
 
 
 def conditioned(network: Network, i: int) -> str:
@@ -130,10 +124,7 @@ def term_steps(p: Network, q: Network | None, values: Array, nodes: Sequence[int
         for i in shown
     ]
     total = total_of(values[shown])
-    parts: list[Part] = [
-        Grid("", ["node", *networks, "term"], rows),
-        Equation("sum", added(map(short, values[shown])), total),
-    ]
+    parts: list[Part] = [Grid("", ["node", *networks, "term"], rows), Equation("sum", added(values[shown]), total)]
     steps = [Step("The largest terms" if rest else "Each node's term", formula, parts, total)]
     if rest:
         note = f"Left out: {counted(len(rest), 'term')}, and every table. --by-node --format csv lists all the terms."
@@ -147,8 +138,7 @@ def closed(steps: list[Step], name: str, value: float) -> list[Step]:
     contributions = [step.contribution for step in steps if step.contribution is not None]
     if len(contributions) < 2:
         return steps
-    working = " + ".join(map(short, contributions))
-    return [*steps, Step("The total", "", [Equation(name, working, value)])]
+    return [*steps, Step("The total", "", [Equation(name, added(contributions), value)])]
 
 
 def quantity(q: Network | None) -> str:
