@@ -71,7 +71,7 @@ def filled(network: Network | Path, undefined: Literal["uniform"] | None) -> Net
 
 
 def _reference(network: Network | Path, options: Options) -> Reference:
-    limits = Limits(options.get("max_memory", DEFAULT_MAX_MEMORY), options.get("max_work", DEFAULT_MAX_WORK))
+    limits = Limits(int(options.get("max_memory", DEFAULT_MAX_MEMORY)), options.get("max_work", DEFAULT_MAX_WORK))
     return Reference(filled(network, options.get("undefined")), limits)
 
 
@@ -89,7 +89,7 @@ def _settings(options: Options, smooth: float | None = None) -> Settings:
         "--unit must be nats or bits.": unit in UNITS,
         "--undefined must be uniform.": options.get("undefined") in (None, "uniform"),
         "--method empirical needs rows. Give them with --data FILE.": method != "empirical" or path is not None,
-        "--samples must be at least 1.": samples is None or samples >= 1,
+        "--samples must be a whole number above 0.": samples is None or (samples >= 1 and samples % 1 == 0),
         "--seed must be at least 0.": seed is None or seed >= 0,
         "--smooth must be from 0 to 1, like 1e-6.": smooth is None or 0 <= smooth <= 1,
         "--max-memory and --max-work must be above 0.": options.get("max_memory", 1) > 0
@@ -97,7 +97,7 @@ def _settings(options: Options, smooth: float | None = None) -> Settings:
     }
     if broken := [rule for rule, holds in rules.items() if not holds]:
         raise InputError(broken[0])
-    data = None
+    data, samples = None, None if samples is None else int(samples)
     if path is not None:
         from bnkl_cli.formats.table import DataTable
 

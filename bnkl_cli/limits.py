@@ -1,16 +1,28 @@
 """How much memory and work a computation may take."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from bnkl_cli.errors import LimitError
 from bnkl_cli.wording import byte_size, magnitude
 
 CELL_BYTES = 8
+MOST_AXES = 48  # NumPy allows 64, and einsum 52
 DEFAULT_MAX_MEMORY = 2 * 1024**3
 DEFAULT_MAX_WORK = 1e11
 # Work is counted in cells: one table entry read or written, about two nanoseconds.
 CELLS_PER_SECOND = 5e8
 ESTIMATE_INSTEAD = "estimate it with --method monte-carlo"
+
+
+def table_cells(shape: Sequence[int]) -> float:
+    """The size of a table. One with too many axes counts as too large, even if they have length 1."""
+    return (
+        math.prod(shape, start=1.0)
+        if len(shape) <= MOST_AXES
+        else math.prod((max(size, 2) for size in shape), start=1.0)
+    )
 
 
 class Limits(NamedTuple):

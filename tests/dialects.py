@@ -23,7 +23,7 @@ BIF = (
 }
 """
 )
-DSC_HEAD = """belief network "n"
+DSC_HEAD = """belief network
 node A { type : discrete [ 2 ] = { "x", "y" }; }
 node B { name = "b; really"; type = discrete [ 3 ] { "u", "v", "w" }; }
 node C { type is discrete [ 2 ] choice of { "on", "off" }; }
@@ -72,6 +72,8 @@ DIALECTS = {
     "bif default": BIF.replace("(y, w)", "default"),
     "bif comments": BIF.replace("0.1, 0.9", "0.1, /* (; */ 0.9 // };\n").replace("w }; }", 'w }; property "a;b" }'),
     "bif url": BIF.replace("(x, u)", "default 0.5, 0.5; property url = http://example.org; (x, u)"),
+    "bif long properties": "/*\n node A { is the cause\n*/"
+    + BIF.replace("(x, u)", 'property "a \\"b;\\"\n(c);"; (x, u)'),
     "bif wrapped": BIF.replace("network n { }", "network n {") + "}",
     "javabayes": BIF_HEAD.replace("A", '"A"').replace("x, y", '"x" "y"')
     + f'probability ( "C" "A" "B" ) {{ table {CHILD_SLOWEST} ; }}',

@@ -38,7 +38,7 @@ def test_markov_equivalent_networks_have_no_distance(bnkl, write):
     p, q = write(gaussian_net(A="0, 1", B="A, 2")), write(gaussian_net(B="0, 3", A=f"{1 / 3} * B, {2 / 3}"))
     (row,) = bnkl.json("compare", p, q, "--fail-above", 0)["candidates"]
     assert (row["value"], row["structure"], row["parameters"], row["shd"], len(row["reversed_arcs"])) == (0, 0, 0, 0, 1)
-    assert "Reversed arcs make a term negative" in bnkl("kl", p, q, "--by-node").stdout
+    assert "Q has reversed an arc" in bnkl("kl", p, q, "--by-node").stdout
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -111,3 +111,20 @@ def test_rows_from_a_pipe_serve_every_candidate(bnkl):
             input=file.read(),
         ).stdout
     assert [float(row["value"]) for row in csv.DictReader(text.splitlines())] == pytest.approx([0, 1.382858], abs=1e-6)
+
+
+def test_a_side_quantity_that_fails_does_not_cost_the_ranking(bnkl, write):
+    text = '{"A": {"parents": [], "prob": %s}, "B": {"parents": ["A"], "prob": [[0.5, null], [0.5, null]]}}'
+    answer = bnkl.json("compare", write(text % "[1, 0]"), write(text % "[0.5, 0.5]"), "--reverse")
+    assert answer["value"] == pytest.approx(math.log(2))
+    assert any("no reverse KL" in warning for warning in answer["warnings"])
+    answer = bnkl.json("compare", "asia.bif", "asia.bif", "--max-work", 10)
+    assert (answer["value"], answer["entropy"], answer["candidates"][0]["cross_entropy"]) == (0, None, None)
+
+
+def test_csv_keeps_what_is_known_of_the_reverse(bnkl):
+    arguments = "compare", "asia-fitted.bif", "asia.bif", "--reverse", "--format", "csv"
+    result = bnkl(*arguments, "--by-node")
+    assert {row["reverse"] for row in csv.DictReader(result.stdout.splitlines())} == {"inf"}
+    assert "tub = yes given asia = yes" in result.stderr
+    assert "reverse_standard_error" in bnkl(*arguments, "--method", "monte-carlo").stdout

@@ -27,7 +27,7 @@ def test_monte_carlo_is_within_its_error(write, family, seed):
 def test_the_standard_error_has_its_closed_form(write):
     """Each row gives A²/2, whose variance is 1/2."""
     p, q = write(gaussian_net(A="0, 1", B="A, 1")), write(gaussian_net(A="0, 1", B="0, 1"))
-    result = kl(p, q, method="monte-carlo", samples=100_000, seed=1)
+    result = kl(p, q, method="monte-carlo", samples=1e5, seed=1)
     assert result.standard_error == pytest.approx(math.sqrt(0.5 / 100_000), rel=0.03)
 
 
@@ -109,4 +109,4 @@ def test_a_zero_that_no_row_met_is_not_passed_over(write):
     head += "probability (A) { table 0.999999, 0.000001; } probability (B | A) { (x) 0.5, 0.5; (y) "
     result = kl(write(head + "0.5, 0.5; }"), write(head + "1, 0; }"), method="monte-carlo", samples=10, seed=0)
     assert result.value == 0
-    assert "infinite" in result.warnings[0]
+    assert "infinite" in result.warnings[0] and "standard error of 0" in result.warnings[1]

@@ -37,6 +37,16 @@ def test_regressions_equal_least_squares_over_many_chunks(bnkl, monkeypatch):
         assert node.variance[at] == pytest.approx(squares / (len(group) - 2), rel=1e-10)
 
 
+def test_a_regression_on_many_parents_equals_least_squares(bnkl, write):
+    values = np.random.default_rng(0).normal(size=(200, 13))
+    names = [f"X{k}" for k in range(13)]
+    rows = "".join(",".join(map(str, ["ab"[at % 2], *row])) + "\n" for at, row in enumerate(values))
+    dag = "".join(f"[{name}]" for name in names[1:]) + f"[S][X0|S:{':'.join(names[1:])}]"
+    node = fitted(bnkl, write(",".join(["S", *names]) + "\n" + rows), dag)[0].nodes[-1]
+    solution, *_ = np.linalg.lstsq(np.column_stack([np.ones(100), values[1::2, 1:]]), values[1::2, 0])
+    assert node.coefficients[1] == pytest.approx(solution)
+
+
 def test_a_nearly_exact_regression_keeps_its_digits(bnkl, write):
     rows = "".join(f"{x},{3 * x + noise * 2**-20}\n" for x, noise in ((1000, 1), (2000, -1), (3000, -1), (4000, 1)))
     assert fitted(bnkl, write("X,Y\n" + rows), "[X][Y|X]")[0].nodes[1].variance == pytest.approx(2 * 2**-40, rel=1e-5)

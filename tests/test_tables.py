@@ -18,6 +18,12 @@ SAVED = {
     "pandas": ',X,note,Size,Wet\n0,0.5,"a, b",2.0,True\n1,-1.25,,1.0,False\n',
     "tabs and blanks": " Wet \tSize\t X\nTRUE \t 2\t5e-1\n\nFALSE\t1\t-1.25",
     "utf-16": "Wet\tSize\tX\r\nTRUE\t2\t0.5\r\nFALSE\t1\t-1.25\r\n".encode("utf-16"),
+    "unnamed last column": '"Wet","Size","X",""\nTRUE,2,0.5,7\nFALSE,1,-1.25,8\n',
+    "notes past the headings": "Wet,Size,X,\nTRUE,2,0.5\nFALSE,1,-1.25,check\n",
+    "trailing delimiters": "Wet,Size,X\nTRUE,2,0.5,\nFALSE,1,-1.25,\n",
+    "wrapped heading": 'Wet,"my\nnote",Size,X\nTRUE,"a\nb, c",2,0.5\nFALSE,,1,-1.25\n',
+    "row names and a gap": '"Wet"\t"Size"\t"X"\t"Y"\n"r"\tTRUE\t2\t0.5\t\n"s"\tFALSE\t1\t-1.25\t3\n',
+    "titles that name a variable": "Results for X\nTarget:,X\nid,Wet,Size,X,note\n1,TRUE,2,0.5,\n2,FALSE,1,-1.25,\n",
     "gaps": "Wet,Size,X\nTRUE,2,0.5\nNA,1,3\nTRUE,,3\nFALSE,1,-1.25\n",
 }
 
@@ -49,7 +55,7 @@ def test_na_is_a_state_where_the_variable_has_one(write):
         ("Wet,Sizes,X\nTRUE,1,1\n", "no column for Size. Did you mean Sizes"),
         ("Wet,Size,X,X\nTRUE,1,1,2\n", "X twice"),
         ("Wet,Size,X\n", "no rows"),
-        ('Wet,Size,X,note\nTRUE,1,1,\nTRUE,1,1,"5 inch\nTRUE,2,1,\n', "line 3: .* quote left open"),
+        ('Wet,Size,X,note\nTRUE,1,1,\nTRUE,1,1,"5 inch\nTRUE,2,1,', "line 3: .* quote left open"),
     ],
 )
 def test_bad_tables_are_refused_with_the_place(write, text, message):
@@ -68,9 +74,26 @@ def test_mutated_tables_end_in_rows_or_a_clear_error(write, how):
 
 
 def test_a_guess_at_row_names_is_said(write):
-    columns, (warning,) = read(write("Wet,Size,X\n1,TRUE,2,0.5\n"))
+    columns, (warning,) = read(write("Wet,Size,X\nMazda RX4,TRUE,2,0.5\n"))
     assert columns == [[0], [1], [0.5]] and "row name" in warning
 
 
 def test_a_title_may_be_the_only_variables_name_and_a_note_may_span_lines(write):
     assert read(write('X\nnote,X\n"two\nlines",1.5\n,2\n'), VARIABLES[2:])[0] == [[1.5, 2]]
+
+
+def test_a_row_whose_states_spell_the_names_is_not_the_header(write):
+    variables = [Variable(name, ("a", "b", "c")) for name in "AB"]
+    assert read(write("A,B,C,D\na,a,c,c\nb,a,b,a\n"), variables)[0] == [[0, 1], [0, 0]]
+    with pytest.raises(InputError, match="line 1: the header has no column for B"):
+        read(write("A,Bee\na,b\nb,a\n"), variables)
+
+
+def test_windows_1252_is_decoded_as_a_whole(write):
+    variables = [Variable("Fuß–Länge", ("CAFÉ’S", "b"))]
+    assert read(write("Fuß–Länge\nCAFÉ’S\nb\n".encode("cp1252")), variables)[0] == [[0, 1]]
+
+
+def test_nameless_states_go_by_position_with_a_warning(write):
+    columns, (warning,) = read(write("A\n2\n1\n"), [Variable("A", ("1", "2"), states_named=False)])
+    assert columns == [[1, 0]] and "position" in warning

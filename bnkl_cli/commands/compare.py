@@ -42,13 +42,9 @@ def compare(
     with progress_bar():
         ranking = api.compare(reference, candidates, smooth=smooth, reverse=reverse, **settings)
     scored, by_node = ranking.scored, settings["by_node"]
-    warnings = [] if scored else list(ranking.entropy.warnings)
-    for row in scored:
-        warnings += [*row.kl.warnings, *(row.reverse.warnings if row.reverse else ())]
-        warnings += threshold.doubts(row.kl, fail_above, row.source)
-    warnings = list(dict.fromkeys(warnings))
+    doubts = [doubt for row in scored for doubt in threshold.doubts(row.kl, fail_above, row.source)]
     failures = sum(threshold.is_above(row.kl, fail_above) for row in scored)
-    verdict = threshold.verdict(fail_above, failures, len(candidates), ranking.entropy.unit)
+    verdict = threshold.verdict(fail_above, failures, len(candidates), ranking.settings.unit)
     if verdict and ranking.failed and not failures:
         verdict = f"not passed: {len(ranking.failed)} of {len(candidates)} could not be measured"
     report = Report(
@@ -56,13 +52,17 @@ def compare(
             ranking, by_node=by_node, with_errors=form != "table" or bool(output), verdict=verdict
         ),
         record=lambda: ranking_record(ranking, by_node=by_node),
-        warnings=warnings,
+        warnings=ranking.warnings + doubts,
         rows=lambda: ranking_rows(ranking, by_node=by_node),
         plain="".join(f"{row.kl.value!r}\t{row.source}\n" for row in scored),
     )
     show(report, form, output)
+    if reverse and form == "plain":
+        say("Note", "--format plain has no room for --reverse; the other formats do.")
     for row in scored:
         note_what_is_missing(row.kl, form, row.source, by_node=by_node)
+        if row.reverse and form == "csv":
+            note_what_is_missing(row.reverse, form, f"{row.source} (reverse)", by_node=False)
     for source, error in ranking.failed:
         say("Error", str(error) if source in str(error) else f"{source}: {error}")
     if failures and (form != "table" or output):

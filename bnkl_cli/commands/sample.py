@@ -9,6 +9,7 @@ from bnkl_cli.commands.showing import Report, show_written
 from bnkl_cli.commands.streams import say
 from bnkl_cli.formats import table
 from bnkl_cli.formats.output import STDOUT, write_text
+from bnkl_cli.formats.writing import nameless_warnings
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits
 from bnkl_cli.measures.estimates import refusing_undefined
@@ -49,6 +50,7 @@ def sample(
         network = api.filled(net, undefined)
         reference = Reference(network, Limits(max_memory, max_work))
         warnings = [*network.warnings, *reference.check_defined_quickly(network)]
+        warnings += nameless_warnings(network, output)
         chunks = refusing_undefined(sample_rows(reference.network, count, used_seed, reference.limits), network)
         write_text(output, table.written(network.variables, chunks))
     facts = Facts([("From", network.source), ("Seed", str(used_seed))])

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from lark import Token
 
-from bnkl_cli.formats.builder import Builder, Family
+from bnkl_cli.formats.builder import Builder, FamilyBuilder
 from bnkl_cli.formats.rows import LabelledRows
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import STRING, Block, as_numbers, numbers_in, split_family, split_names, start_of, unquoted
@@ -37,7 +37,7 @@ def _names(listing: str, expected: int) -> list[str]:
     return [listing.strip()] if alone else split_names(listing)
 
 
-def family_of(builder: Builder, header: Token) -> Family:
+def family_of(builder: Builder, header: Token) -> FamilyBuilder:
     children, parents = split_family(header, builder.positions)
     if len(children) != 1:
         raise builder.error(f"a distribution is for one node, but this names {len(children)}.", header.line)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bnkl_cli.formats.builder import Builder, Family, clean_name
+from bnkl_cli.formats.builder import Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.json_values import WrongShape, check_version, field, strings, with_nulls
 from bnkl_cli.formats.r_values import as_array
 from bnkl_cli.model.graph import children_of
@@ -76,7 +76,7 @@ def _declare(builder: Builder, name: str, node: Record, levels: list[str] | None
         raise WrongShape("there is neither `prob` nor `coefficients`")
 
 
-def _read_table(family: Family, node: Record) -> None:
+def _read_table(family: FamilyBuilder, node: Record) -> None:
     values, labels, axis_names = node["prob"]
     names = [family.builder.variables[i].name for i in (family.child, *family.parents)]
     axes = list(range(values.ndim))
@@ -104,7 +104,7 @@ def _in_order(values: Array, axis: int, labels: list[str] | None, wanted: tuple[
     return values.take([position[label] for label in wanted], axis)
 
 
-def _read_regressions(family: Family, node: Record) -> None:
+def _read_regressions(family: FamilyBuilder, node: Record) -> None:
     variables, width = family.builder.variables, 1 + len(family.regressors)
     coefficients, sd = (as_array(node["coefficients"], "coefficients"), as_array(field(node, "sd"), "sd").values)
     if (sd < 0).any():

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnkl_cli.errors import InputError, LimitError
+from bnkl_cli.limits import MOST_AXES
+from bnkl_cli.model.dag import forbidden_parent
 from bnkl_cli.model.graph import find_cycle
 from bnkl_cli.model.network import (
     Array,
@@ -23,7 +25,6 @@ from bnkl_cli.model.network import (
 from bnkl_cli.wording import counted, did_you_mean, listed, magnitude, shortened
 
 MAX_TABLE_CELLS = 100_000_000  # over all the tables of a network
-MAX_DISCRETE_PARENTS = 48
 # How far a row's sum may be from 1. The margin keeps exactly 0.999 and 0.95 on the lenient side.
 SILENT_SLACK = 0.001 + 1e-12
 WARNED_SLACK = 0.05 + 1e-12
@@ -49,9 +50,9 @@ class Builder:
         self.variables: list[Variable] = []
         self.positions: dict[str, int] = {}
         self._lines: list[Line] = []
-        self._nodes: dict[int, Node] = {}
+        self.nodes: dict[int, Node] = {}
         self._warnings: list[str] = []
-        self._rescaled: list[tuple[int, str]] = []
+        self.rescaled: list[tuple[int, str]] = []
         self._cells = 0
 
     def error(self, cause: str, line: Line = None) -> InputError:
@@ -91,7 +92,7 @@ class Builder:
         self.variables.append(variable)
         self._lines.append(line)
 
-    def family(self, name: str, parent_names: Sequence[str], line: Line = None) -> "Family":
+    def family(self, name: str, parent_names: Sequence[str], line: Line = None) -> "FamilyBuilder":
         """Start on the distribution of `name`."""
         members: list[int] = []
         for member in (name, *parent_names):
@@ -101,14 +102,14 @@ class Builder:
                 hint = did_you_mean(member, self.positions)
                 raise self.error(f"{shortened(member)}{role} is not a declared variable.{hint}", line)
             members.append(position)
-        if members[0] in self._nodes:
+        if members[0] in self.nodes:
             raise self.error(f"{name} is given a distribution twice.", line)
         if members[0] in members[1:]:
             raise self.error(f"the arcs form a cycle: {name} is its own parent.", line)
         if len(set(members)) < len(members):
             twice = _repeated([self.variables[member].name for member in members])
             raise self.error(f"{name} lists the parent {twice} twice.", line)
-        return Family(self, members[0], tuple(members[1:]), line)
+        return FamilyBuilder(self, members[0], tuple(members[1:]), line)
 
     def reserve(self, cells: int, name: str) -> None:
         """Count cells against the limit, before they are allocated."""
@@ -129,20 +130,20 @@ class Builder:
     def build(self) -> Network:
         if not self.variables:
             raise self.error("the network is empty: it declares no variables.")
-        if lacking := [i for i in range(len(self.variables)) if i not in self._nodes]:
+        if lacking := [i for i in range(len(self.variables)) if i not in self.nodes]:
             names = listed(self.variables[i].name for i in lacking)
             raise self.error(f"no distribution is given for {names}. Add one.", self._lines[lacking[0]])
-        if self._rescaled:
-            rows = counted(sum(count for count, _ in self._rescaled), "row")
-            self.warn(f"rescaled {rows} to sum to 1; for one, {self._rescaled[0][1]}.")
-        nodes = [self._nodes[i] for i in range(len(self.variables))]
+        if self.rescaled:
+            rows = counted(sum(count for count, _ in self.rescaled), "row")
+            self.warn(f"rescaled {rows} to sum to 1; for one, {self.rescaled[0][1]}.")
+        nodes = [self.nodes[i] for i in range(len(self.variables))]
         network = Network(self.variables, nodes, self.source, self._warnings)
         if len(network.order) < len(nodes):
             raise self.error(cycle_message(network.names, network.parents))
         return network
 
 
-class Family:
+class FamilyBuilder:
     """A node with its parents, waiting for its numbers."""
 
     def __init__(self, builder: Builder, child: int, parents: Scope, line: Line) -> None:
@@ -151,19 +152,16 @@ class Family:
         self.name, self.states, _ = variables[child]
         self.switches = tuple([i for i in parents if variables[i].states])
         self.regressors = tuple([i for i in parents if not variables[i].states])
-        if self.states and self.regressors:
-            raise self.error(
-                f"the discrete node {self.name} has the continuous parent "
-                f"{variables[self.regressors[0]].name}, which a conditional linear Gaussian network forbids."
-            )
+        if fault := forbidden_parent(variables, child, parents):
+            raise self.error(fault)
         self.parent_states = [variables[i].states for i in self.switches]
         self.shape = tuple(map(len, self.parent_states))
         self.row_count = math.prod(self.shape)
         builder.reserve(self.row_count * (len(self.states) or len(self.regressors) + 2), self.name)
-        if len(self.switches) > MAX_DISCRETE_PARENTS:
+        if len(self.switches) > MOST_AXES:
             raise LimitError(
                 f"{builder.source}: {self.name} has {len(self.switches)} discrete parents, and the limit is "
-                f"{MAX_DISCRETE_PARENTS}. Remove those that have a single state."
+                f"{MOST_AXES}. Remove those that have a single state."
             )
 
     def error(self, cause: str) -> InputError:
@@ -192,7 +190,7 @@ class Family:
             if largest > SILENT_SLACK:
                 self._check_sums(sums, weights, child_slowest)
             rows = rows / np.where(slack > ROUNDING_SLACK, sums, 1.0)[:, None]
-        self.builder._nodes[self.child] = DiscreteNode(self.parents, rows.reshape((*self.shape, size)))
+        self.builder.nodes[self.child] = DiscreteNode(self.parents, rows.reshape((*self.shape, size)))
 
     def _check_odd_numbers(self, rows: Array) -> None:
         undefined = np.isnan(rows)
@@ -220,7 +218,7 @@ class Family:
         if (warned := np.abs(sums - 1) > SILENT_SLACK).any():
             row = int(warned.argmax())
             subject = f"{part} of {self.name}" if part else f"the row of {self.row_name(row)}"
-            self.builder._rescaled.append((int(warned.sum()), f"{subject} sums to {sums[row]:.6g}"))
+            self.builder.rescaled.append((int(warned.sum()), f"{subject} sums to {sums[row]:.6g}"))
 
     def set_regressions(self, coefficients: Array, variances: Array) -> None:
         """Take a row of coefficients (the intercept first) and a variance per configuration of the switches."""
@@ -240,7 +238,7 @@ class Family:
             undefined = np.isnan(largest)
             coefficients = np.where(undefined[:, None], np.nan, coefficients)
             variances = np.where(undefined, np.nan, variances)
-        self.builder._nodes[self.child] = GaussianNode(
+        self.builder.nodes[self.child] = GaussianNode(
             self.switches, self.regressors, coefficients.reshape((*self.shape, width)), variances.reshape(self.shape)
         )
 

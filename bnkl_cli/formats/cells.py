@@ -43,7 +43,6 @@ class Labels:
 
     def __init__(self, names: Iterable[str]) -> None:
         self._exact = {name: at for at, name in enumerate(names)}
-        self.count = len(self._exact)
         keys = [self._loosely(name) for name in self._exact]
         counts = Counter(keys)
         self._loose = {key: at for at, key in enumerate(keys) if counts[key] == 1}

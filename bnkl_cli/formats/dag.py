@@ -7,8 +7,8 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.formats.builder import Builder, cycle_message
 from bnkl_cli.formats.reading import read_network
 from bnkl_cli.formats.source import STDIN, Source
+from bnkl_cli.model.dag import Dag
 from bnkl_cli.model.graph import find_cycle
-from bnkl_cli.model.network import Dag
 
 _NODE = re.compile(r"\s*\[([^\[\]|]+)(?:\|([^\[\]|]*))?\]\s*")
 

@@ -6,7 +6,7 @@ import numpy as np
 from lark import Token
 
 from bnkl_cli.formats import blocks
-from bnkl_cli.formats.builder import Family
+from bnkl_cli.formats.builder import FamilyBuilder
 from bnkl_cli.formats.rows import LabelledRows
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import parse, without_c_comments
@@ -39,7 +39,7 @@ def read(source: Source) -> Network:
     return builder.build()
 
 
-def _read_rows(source: Source, family: Family, statements: list[Token]) -> None:
+def _read_rows(source: Source, family: FamilyBuilder, statements: list[Token]) -> None:
     rows = LabelledRows(family, by_position=True)
     for token in statements:
         if token.type == "ROWS":
@@ -51,7 +51,7 @@ def _read_rows(source: Source, family: Family, statements: list[Token]) -> None:
     rows.finish()
 
 
-def _read_zero_tuples(source: Source, family: Family, statements: list[Token]) -> bool:
+def _read_zero_tuples(source: Source, family: FamilyBuilder, statements: list[Token]) -> bool:
     """GeNIe labels every row with zeros, one too many."""
     if [token.type for token in statements] != ["ROWS"]:
         return False

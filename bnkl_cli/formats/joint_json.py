@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from bnkl_cli.formats import json_values
-from bnkl_cli.formats.builder import MAX_DISCRETE_PARENTS, SILENT_SLACK, Builder
+from bnkl_cli.formats.builder import LARGEST_NUMBER, SILENT_SLACK, Builder
 from bnkl_cli.formats.json_values import WrongShape, field, numbers, strings
 from bnkl_cli.formats.source import decoded, display_name, read_bytes
+from bnkl_cli.limits import MOST_AXES
 from bnkl_cli.model.joint import Joint
 from bnkl_cli.model.network import Array, Scope, configuration, spelled
 
@@ -62,7 +63,7 @@ def _joint(document: dict[str, Any], builder: Builder) -> Joint:
     variables = tuple(builder.variables)
     shape = tuple(len(variable.states) for variable in variables if variable.states)
     probabilities = numbers(field(document, "probabilities"), "probabilities") if shape else np.ones(())
-    if probabilities.shape != shape or len(shape) > MAX_DISCRETE_PARENTS:
+    if probabilities.shape != shape or len(shape) > MOST_AXES:
         raise WrongShape(f"`probabilities` has the dimensions {probabilities.shape}, but needs {shape}")
     if not (probabilities.min() >= 0 and probabilities.max() <= 2 and abs(probabilities.sum() - 1) <= SILENT_SLACK):
         raise WrongShape("`probabilities` must be at least 0, and sum to 1")
@@ -85,7 +86,11 @@ def _components(document: dict[str, Any], builder: Builder, count: int) -> tuple
         mean, covariance = (numbers(field(record, key), key) for key in ("mean", "covariance"))
         if mean.shape != (count,) or covariance.shape != (count, count):
             raise WrongShape(f"component {k + 1} needs {count} means and a {count} × {count} covariance matrix")
-        if not (np.abs(mean).max() < 1e150 and np.abs(covariance).max() < 1e150 and _is_covariance(covariance)):
+        if not (
+            np.abs(mean).max() < LARGEST_NUMBER
+            and np.abs(covariance).max() < LARGEST_NUMBER
+            and _is_covariance(covariance)
+        ):
             raise WrongShape(f"component {k + 1} must be finite, its covariance symmetric and positive semi-definite")
         means.append(mean)
         covariances.append((covariance + covariance.T) / 2)

@@ -7,7 +7,7 @@ import numpy as np
 from lark import Token
 
 from bnkl_cli.formats.blocks import family_of
-from bnkl_cli.formats.builder import Builder, Family, clean_name
+from bnkl_cli.formats.builder import Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.source import Source, check_nesting
 from bnkl_cli.formats.syntax import STRING, Block, numbers_in, parse, start_of, unquoted, without_comments
 from bnkl_cli.model.network import Network
@@ -19,7 +19,7 @@ TRUE_NAME = "bnkl_name"
 _NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?![\w.])"
 _NAME = r"[\w.]++"
 _NORMAL = re.compile(
-    rf"[\s()]*+normal\s*+\(((?:[^,()]++|\(\s*+[-+]?{_NUMBER}\s*+\))*+),\s*+([-+]?{_NUMBER})\s*+\)", re.IGNORECASE
+    rf"[\s(),]*+normal\s*+\(((?:[^,()]++|\(\s*+[-+]?{_NUMBER}\s*+\))*+),\s*+([-+]?{_NUMBER})\s*+\)", re.IGNORECASE
 )
 _TERM = re.compile(rf"([-+\s]*+)(?:({_NUMBER})(?:\s*+\*\s*+({_NAME}))?|({_NAME})(?:\s*+\*\s*+([-+]?{_NUMBER}))?)\s*+")
 _OTHER_KINDS = {
@@ -94,7 +94,7 @@ def _states(attributes: Attributes) -> list[str] | int:
     return values or len(states)
 
 
-def _read_potential(source: Source, family: Family, attributes: Attributes) -> None:
+def _read_potential(source: Source, family: FamilyBuilder, attributes: Attributes) -> None:
     if _items(attributes.get("model_data")):
         raise family.builder.not_a_bayesian_network(family.name, "given by expressions (model_data)", family.line)
     if "data" not in attributes:
@@ -110,7 +110,7 @@ def _read_potential(source: Source, family: Family, attributes: Attributes) -> N
         coefficients.append(_linear_mean(source, family, normal[1], offset + normal.start(1)))
         variances.append(float(normal[2]))
         at = normal.end()
-    if stray := re.search(r"[^\s()]", text[at:]):
+    if stray := re.search(r"[^\s(),]", text[at:]):
         cause = (
             f"expected normal(mean, variance) for {family.name}, like normal(1 - 0.5 * X, 2), with no other brackets."
         )
@@ -118,7 +118,7 @@ def _read_potential(source: Source, family: Family, attributes: Attributes) -> N
     family.set_regressions(np.array(coefficients), np.array(variances))
 
 
-def _linear_mean(source: Source, family: Family, text: str, offset: int) -> list[float]:
+def _linear_mean(source: Source, family: FamilyBuilder, text: str, offset: int) -> list[float]:
     """The intercept and a slope per continuous parent."""
     columns = {family.builder.variables[i].name: column for column, i in enumerate(family.regressors, start=1)}
     coefficients, at = [0.0] * (1 + len(columns)), 0

@@ -27,8 +27,12 @@ def read(data: bytes, source: str, chosen: str | None) -> Network:
     except RecursionError:
         raise LimitError(f"{source}: it has too many objects, or too deep. Save the network alone.") from None
     except Exception as error:  # rdata reports damage through whatever breaks first
-        cause = error if isinstance(error, WrongShape | NotImplementedError) else "it is damaged or cut short"
-        raise InputError(f"{source}: cannot read this R file: {cause}. Save it again with saveRDS.") from None
+        cause = (
+            error
+            if isinstance(error, WrongShape)
+            else "it is damaged, or also holds a kind of object that bnkl cannot read"
+        )
+        raise InputError(f"{source}: cannot read this R file: {cause}. Save the network alone, with saveRDS.") from None
     networks = [name for name, value in objects.items() if bn_fit.looks_like_fit(value)]
     if chosen is not None:
         if chosen not in networks:

@@ -11,6 +11,7 @@ from bnkl_cli.progress import Task
 
 _R_FILE = re.compile(rb"RD[XAB][23]\r?\n|[XB]\n[\0\2\3]\0\0|A\r?\n[23]\r?\n")
 _FIRST_WORD = re.compile(r"(?:\s++|//[^\n]*+|%[^\n]*+|/\*[\s\S]*?\*/)*+(\w++|.)?")
+_DECLARATION = re.compile(r'//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)|"[^"\n]*+"|\b(variable|node)\s[^{};\n]{0,200}+\s*+\{')
 _BY_FIRST_WORD = {
     "<": "xml",
     "{": "json",
@@ -55,8 +56,8 @@ def _format_of(source: Source) -> str:
     if word in _BY_FIRST_WORD:
         return _BY_FIRST_WORD[word]
     if word in ("network", "probability"):
-        declaration = re.search(r"\n[ \t]*+(variable|node)\s", source.text)
-        return "dsc" if declaration and declaration[1] == "node" else "bif"
+        declaration = next(filter(None, (found[1] for found in _DECLARATION.finditer(source.text))), None)
+        return "dsc" if declaration == "node" else "bif"
     if word == "node":
         return "net" if re.search(r"\b(potential\s*\(|states\s*=)", source.text) else "dsc"
     if hint := re.search(r"\.(bif|net|dsc)(\.gz)?$", source.name.lower()):

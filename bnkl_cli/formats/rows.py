@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnkl_cli.formats.builder import Family, Line, clean_name
+from bnkl_cli.formats.builder import FamilyBuilder, Line, clean_name
 from bnkl_cli.model.network import Array
 from bnkl_cli.wording import counted, did_you_mean, listed, shortened
 
@@ -14,7 +14,7 @@ ANY_STATE = "*"
 class LabelledRows:
     """Gathers the rows of one table, in any order. DSC labels a state with its position."""
 
-    def __init__(self, family: Family, *, by_position: bool = False) -> None:
+    def __init__(self, family: FamilyBuilder, *, by_position: bool = False) -> None:
         self.family = family
         self.labels = [
             {str(at) if by_position else state: at for at, state in enumerate(states)}

@@ -98,13 +98,13 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-# An error handler, not a second try, so that it also serves files that are read piece by piece.
+# For bytes that turn up after the encoding has been judged.
 ELSE_WINDOWS_1252 = "bnkl-windows-1252"
 codecs.register_error(ELSE_WINDOWS_1252, _as_windows_1252)
 
 
 def encoding_of(start: bytes) -> str:
-    """The encoding that the first bytes show or declare; UTF-8 if they do neither."""
+    """The encoding that the first bytes show or declare; or else UTF-8, if they are that."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
@@ -112,18 +112,28 @@ def encoding_of(start: bytes) -> str:
         return "utf-16-le"
     if re.match(rb"(\0[^\0]){2}", start):
         return "utf-16-be"
-    if declared := re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", start, re.IGNORECASE):
+    if declared := re.match(rb"""\s*<\?xml[^>]{0,200}encoding\s*=\s*["']([\w.-]+)""", start, re.IGNORECASE):
         try:
             # Editors re-encode a file and leave its declaration: believe only one that can read itself.
             if declared[0].decode(name := declared[1].decode()) == declared[0].decode():
                 return "utf-8" if codecs.lookup(name).name == "ascii" else name
         except (LookupError, UnicodeError):
             pass
+    try:
+        codecs.utf_8_decode(start)  # not final: the bytes may stop inside a character
+    except UnicodeDecodeError:
+        return "cp1252"
     return "utf-8"
 
 
+def as_text(stream: Any) -> io.TextIOWrapper:
+    """For a file too large to hold: its encoding is judged by the first megabyte."""
+    buffered = io.BufferedReader(stream, 1024**2)
+    return io.TextIOWrapper(buffered, encoding_of(buffered.peek()), ELSE_WINDOWS_1252)
+
+
 def decoded(data: bytes, name: str) -> Source:
-    text = data.decode(encoding_of(data[:200]), ELSE_WINDOWS_1252).lstrip("\ufeff").rstrip("\x1a\0")
+    text = data.decode(encoding_of(data), ELSE_WINDOWS_1252).lstrip("\ufeff").rstrip("\x1a\0")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():

@@ -21,6 +21,7 @@ _TERMINALS_IN_WORDS = {
     "DEFAULT": "'default'",
     "FAMILY": "a node and its parents in round brackets",
     "NAME": "a name",
+    "NETWORK": "'belief network'",
     "PROPERTY": "'property'",
     "ROWS": "a row like '(a, b) 0.5, 0.5;'",
     "TABLE": "'table'",

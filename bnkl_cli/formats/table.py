@@ -8,13 +8,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, count, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.formats.cells import MISSING_STATE, BadCell, Labels, NumberReader, StateReader
-from bnkl_cli.formats.source import ELSE_WINDOWS_1252, STDIN, display_name, encoding_of, opened
+from bnkl_cli.formats.header import Header, find_header, has_row_names
+from bnkl_cli.formats.source import STDIN, as_text, display_name, opened
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, Variable
 from bnkl_cli.wording import counted, csv_cell, did_you_mean, listed
@@ -22,8 +23,6 @@ from bnkl_cli.wording import counted, csv_cell, did_you_mean, listed
 CELLS_PER_CHUNK = 200_000
 LINES_SEARCHED_FOR_HEADER = 100
 MAX_LINE_LENGTH = 16 * 1024**2
-# On a tie the first wins, so that a lone column may hold decimal commas.
-_DELIMITERS = ";\t,| "
 
 
 class Cells(NamedTuple):
@@ -62,6 +61,11 @@ class DataTable:
     def chunks(self, variables: Sequence[Variable], needed: Collection[int]) -> Iterator[Rows]:
         """The rows that have a value for every needed variable."""
         states = {i: StateReader(variables[i]) for i in needed if variables[i].states}
+        if nameless := [variables[i].name for i in sorted(states) if not variables[i].states_named]:
+            self.warnings.append(
+                f"{self.name}: the states of {listed(nameless)} have no names in the network, so 1, 2, and so on "
+                "were taken as their positions."
+            )
         numbers, kept, dropped, gaps = None, 0, 0, set[int]()
         for cells in self.cells([variable.name for variable in variables], needed):
             numbers = numbers or NumberReader(cells.delimiter)
@@ -95,80 +99,79 @@ class DataTable:
 
     def cells(self, names: Sequence[str], needed: Collection[int]) -> Iterator[Cells]:
         with opened(self._path) as stream:
-            lines = self._lines(io.TextIOWrapper(stream, encoding_of(stream.peek(4)[:4]), ELSE_WINDOWS_1252, ""))
+            lines = self._lines(as_text(stream))
             top = list(islice(lines, LINES_SEARCHED_FOR_HEADER))
-            header_line, delimiter, header = self._find_header(top, Labels(names))
-            where = self._find_columns(header, header_line, names, needed)
-            reader = csv.reader(chain(top[header_line:], lines), delimiter=delimiter, skipinitialspace=True)
-            records = self._records(reader, header_line, len(header))
-            if not (first := next(records, None)):
-                return
-            shift = _has_unnamed_row_names(top[header_line - 1], first[1], len(header))
-            if shift and not top[header_line - 1].startswith('"'):
-                self.warnings.append(
-                    f"{self.name}: the rows have one more cell than the header, so the first was taken as R's "
-                    "row name. If a number has a decimal comma, save with semicolons."
-                )
-            width, records = len(header) + shift, chain([first], records)
+            header = self._header(top, names)
+            where = self._find_columns(header.cells, header.first_line + 1, names, needed)
+            shift = self._row_names(top, header)
+            width = shift + 1 + max(at for at, cell in enumerate(header.cells) if cell.strip())
+            records = self._records(chain(top[header.next_line :], lines), header, width, shift + len(header.cells))
             while True:
                 # Numbering each row's cells at once keeps them in the processor's cache: three times faster.
                 spellings, codes, numbers = defaultdict[str, int](count().__next__), list[int](), []
                 for line, record in islice(records, max(200, CELLS_PER_CHUNK // width)):
                     numbers.append(line)
-                    codes += map(
-                        spellings.__getitem__, record if len(record) == width else self._cut(record, line, width)
-                    )
+                    codes += map(spellings.__getitem__, record)
                 if not numbers:
                     return
                 columns = np.fromiter(codes, np.int32, len(codes)).reshape(-1, width).T
-                yield Cells(list(spellings), {i: columns[at + shift] for i, at in where.items()}, numbers, delimiter)
+                yield Cells(
+                    list(spellings), {i: columns[at + shift] for i, at in where.items()}, numbers, header.delimiter
+                )
 
-    def _records(self, reader: Any, lines_before: int, width: int) -> Iterator[tuple[int, list[str]]]:
-        """Each row that is not blank, after the number of its line."""
-        line = lines_before
+    def _records(self, lines: Iterator[str], header: Header, width: int, most: int) -> Iterator[tuple[int, list[str]]]:
+        """Each row that is not blank, after the number of its line. Up to `most` cells, those past `width` go."""
+        reader, line = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True), header.next_line
         try:
             for record in reader:
-                if lines_before + reader.line_num > line + 1:
-                    _check_no_rows_inside(record, reader.dialect.delimiter, width)
-                line = lines_before + reader.line_num
-                if record and (record[0].strip() or "".join(record).strip()):
-                    yield line, record
+                first, line = line + 1, header.next_line + reader.line_num
+                if line > first:
+                    self._check_long_cells(record, first, header)
+                if not (record and (record[0].strip() or "".join(record).strip())):
+                    continue
+                if len(record) != width and (len(record) < width or "".join(record[most:]).strip()):
+                    raise InputError(
+                        f"{self.name}, line {first}: the row has {counted(len(record), 'cell')}, but needs {width}. "
+                        "Complete or remove the row, and quote cells that hold the delimiter."
+                    )
+                yield first, record if len(record) == width else record[:width]
         except csv.Error as error:
             raise InputError(f"{self.name}, line {line + 1}: {error}. Is a quote left open?") from None
+
+    def _check_long_cells(self, record: list[str], line: int, header: Header) -> None:
+        """A quoted cell may span lines, but so does a stray quote, which would swallow rows."""
+        for cell in record:
+            if rows := sum(text.count(header.delimiter) >= header.filled - 1 for text in cell.splitlines()[1:]):
+                fault = f"{self.name}, line {line}: a quoted cell runs on over {counted(rows, 'row-like line')}."
+                if rows > 1 or cell.endswith("\n"):
+                    raise InputError(f"{fault} Is a quote left open?")
+                if not any("runs on over" in warning for warning in self.warnings):
+                    self.warnings.append(f"{fault} It was read as one cell, as were any others like it.")
 
     def _lines(self, text: io.TextIOWrapper) -> Iterator[str]:
         while line := text.readline(MAX_LINE_LENGTH):
             if len(line) == MAX_LINE_LENGTH:
                 raise InputError(f"{self.name}: it has a line of millions of characters, so it is no data table.")
-            yield line.rstrip("\x1a")
+            yield line if line[-1] == "\n" else line.rstrip("\x1a") + "\n"
 
-    def _find_header(self, top: list[str], labels: Labels) -> tuple[int, str, list[str]]:
-        """The line and the delimiter that give the most variables' names."""
+    def _header(self, top: list[str], names: Sequence[str]) -> Header:
         if not any(line.strip() for line in top):
             raise InputError(f"{self.name}: the file is empty.")
         if top[0].startswith("PK\x03\x04"):
             raise InputError(f"{self.name}: this is a workbook or an archive. Save the sheet as CSV.")
-        best_score, best = 0, None
-        for number, line in enumerate(top, start=1):
-            for delimiter in _DELIMITERS:
-                if delimiter != _DELIMITERS[0] and delimiter not in line:
-                    continue
-                try:
-                    header = next(csv.reader([line.rstrip()], delimiter=delimiter, skipinitialspace=True), [])
-                except csv.Error:
-                    continue
-                score = sum(labels.exactly(cell) is not None or labels.loosely(cell) is not None for cell in header)
-                # A title, too, is words with blanks between them.
-                under_title = best and score == best_score and len(best[2]) == 1 < len(header) and delimiter != " "
-                if under_title or (score > best_score and (delimiter != " " or score >= len(header) - 1 > 0)):
-                    while not header[-1].strip():
-                        header.pop()
-                    best_score, best = score, (number, delimiter, header)
-            if best and best_score > 1 and best_score >= len(best[2]) - 1 and best_score * 2 > labels.count:
-                break
-        if not best:
+        if not (header := find_header(top, Labels(names))):
             raise InputError(f"{self.name}: no line near the top names a variable of the network. Add a header.")
-        return best
+        return header
+
+    def _row_names(self, top: list[str], header: Header) -> bool:
+        if not has_row_names(top, header):
+            return False
+        if not top[header.first_line][0] == top[header.next_line][0] == '"':  # as R quotes them, unless told not to
+            self.warnings.append(
+                f"{self.name}: the rows have one more cell than the header, so the first was taken as R's row name. "
+                "If a number has a decimal comma, save with semicolons."
+            )
+        return True
 
     def _find_columns(
         self, header: list[str], line: int, names: Sequence[str], needed: Collection[int]
@@ -184,27 +187,6 @@ class DataTable:
         if doubled := [names[i] for i, columns in found.items() if columns[1:]]:
             raise InputError(f"{self.name}, line {line}: the header has {listed(doubled)} twice. Keep one column.")
         return {i: columns[0] for i, columns in found.items()}
-
-    def _cut(self, record: list[str], line: int, width: int) -> list[str]:
-        """A row of the wrong length, without its empty cells at the end."""
-        if len(record) < width or "".join(record[width:]).strip():
-            raise InputError(
-                f"{self.name}, line {line}: the row has {counted(len(record), 'cell')}, but the header has {width}. "
-                "Complete or remove the row, and quote cells that hold the delimiter."
-            )
-        return record[:width]
-
-
-def _check_no_rows_inside(record: list[str], delimiter: str, width: int) -> None:
-    """A cell may span lines, but not lines that are rows themselves."""
-    if any(line.count(delimiter) >= width - 1 for cell in record for line in cell.splitlines()[1:]):
-        raise csv.Error("a quoted cell runs on over later rows")
-
-
-def _has_unnamed_row_names(header: str, first: list[str], width: int) -> bool:
-    """R's write.table starts each row with its name, and gives that column no heading at all."""
-    looks_like_r = header.startswith('"') or first[0] == "1"
-    return looks_like_r and len(first) == width + 1 and bool(first[-1].strip())
 
 
 def written(variables: Sequence[Variable], chunks: Iterator[Rows]) -> Iterator[str]:

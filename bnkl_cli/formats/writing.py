@@ -50,10 +50,14 @@ def write_network(network: Network, path: str, kind: str) -> list[str]:
         )
         names = listed(network.names_of(undefined))
         raise InputError(f"{path}: {kind.upper()} cannot hold undefined rows (in {names}). Write JSON{option}.")
-    if nameless := [variable.name for variable in network.variables if not variable.states_named]:
-        warnings.append(f"{path}: the states of {listed(nameless)} had no names, and are now called 1, 2, and so on.")
+    warnings += nameless_warnings(network, path)
     write_text(path, {"bif": _bif, "net": _net, "dsc": _dsc}[kind](network, warnings))
     return warnings
+
+
+def nameless_warnings(network: Network, path: str) -> list[str]:
+    nameless = listed(variable.name for variable in network.variables if not variable.states_named)
+    return [f"{path}: the states of {nameless} had no names, and are now called 1, 2, and so on."] if nameless else []
 
 
 def _spelled(name: str) -> str:

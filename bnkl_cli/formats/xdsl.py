@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnkl_cli.formats.builder import WARNED_SLACK, Builder, Family, clean_name
+from bnkl_cli.formats.builder import WARNED_SLACK, Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.xml_tree import Element
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.wording import listed
@@ -36,7 +36,7 @@ def read(root: Element) -> Network:
     return builder.build()
 
 
-def _deterministic(node: Element, family: Family) -> Array:
+def _deterministic(node: Element, family: FamilyBuilder) -> Array:
     results = [clean_name(state) for state in node.one("resultingstates").text.split()]
     position = {state: at for at, state in enumerate(family.states)}
     if unknown := sorted(set(results) - set(position)):
@@ -48,7 +48,7 @@ def _deterministic(node: Element, family: Family) -> Array:
     return table
 
 
-def _noisy_max(node: Element, family: Family) -> Array:
+def _noisy_max(node: Element, family: FamilyBuilder) -> Array:
     """The child is its causes' most severe effect, and the first state is the most severe."""
     size, cause_count = len(family.states), sum(family.shape)
     parameters = node.one("parameters").numbers()

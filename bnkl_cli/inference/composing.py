@@ -8,18 +8,14 @@ from bnkl_cli.inference.contraction import marginal
 from bnkl_cli.inference.gaussian import check_finite
 from bnkl_cli.inference.local import log
 from bnkl_cli.inference.moments import Moments, Request
-from bnkl_cli.limits import Limits
+from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.model.joint import Joint
 from bnkl_cli.model.network import Array, Network, Scope, rows_within, switches_of
-
-MOST_AXES = 48
 
 
 def check_size(network: Network, switches: Scope, limits: Limits, copies: int, instead: str) -> None:
     """Refuse a global distribution of which `copies` would not fit."""
-    table = math.prod(network.shape(network.discrete), start=1.0)
-    if len(network.discrete) > MOST_AXES:
-        table = max(table, math.prod([2.0] * len(network.discrete)))
+    table = table_cells(network.shape(network.discrete))
     count, size = math.prod(network.shape(switches), start=1.0), len(network.gaussian)
     work = table * (len(network.discrete) + 20) + (count * (size**3 / 6 + 40 * size**2) if size else 0)
     cells = copies * (table + (count * size**2 if size else 0))

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from bnkl_cli.inference.moments import Request
 from bnkl_cli.inference.sweep import Variables
+from bnkl_cli.limits import MOST_AXES
 from bnkl_cli.model.graph import ancestral_order
 from bnkl_cli.model.network import Network, Scope
 
 CALL_WORK = 400  # one small NumPy call, in cells
 CALLS_PER_READING = 60
-MOST_AXES = 48
 
 
 class Stop(NamedTuple):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from bnkl_cli.errors import BnklError
+from bnkl_cli.errors import BnklError, LimitError
 from bnkl_cli.measures.methods import Settings, fresh_seed, measure
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Result
@@ -28,9 +28,11 @@ class Failed(NamedTuple):
 
 class Ranking(NamedTuple):
     reference: Network
-    entropy: Result
+    settings: Settings
+    entropy: Result | None  # unknown if it is over the limits
     scored: list[Scored]  # the closest first
     failed: list[Failed]
+    warnings: list[str]
 
 
 def rank(
@@ -40,23 +42,39 @@ def rank(
     if settings.seed is None and settings.method in ("monte-carlo", "approximate"):
         settings = settings._replace(seed=fresh_seed())  # the same rows for all make the ranking fairer
     bare = settings._replace(by_node=False, trace=False)
-    # This also finds what is wrong with the reference, before any candidate is blamed for it.
-    entropy, scored, failed = measure(reference, None, bare), [], []
-    # Data are rows of the reference, and say nothing about the KL the other way.
-    backwards = bare._replace(data=None, method="sparse" if bare.method == "empirical" else bare.method)
+    entropy, scored, failed, warnings = None, list[Scored](), list[Failed](), list[str]()
+    try:  # this also finds what is wrong with the reference, before any candidate is blamed for it
+        entropy = measure(reference, None, bare)
+    except LimitError as error:
+        warnings.append(f"{reference.network.source}: no entropy, and so no cross-entropies. {error}")
     task = Task("Comparing", len(sources), outer=True)
     for source in sources:
         try:
             q = read(source)
             kl = measure(reference, q, settings._replace(by_node=True))
-            back = measure(Reference(q, reference.limits), reference.as_read, backwards) if reverse else None
         except BnklError as error:
             failed.append(Failed(source, error))
         else:
-            cross_entropy = None if math.isnan(total := entropy.value + kl.value) else total
+            warnings += kl.warnings
+            total = entropy.value + kl.value if entropy else math.nan
             shd = structural_hamming_distance(reference.network.parents, q.parents)
-            scored.append(Scored(source, kl, cross_entropy, shd, back))
+            back = _reverse_kl(reference, q, bare, warnings) if reverse else None
+            scored.append(Scored(source, kl, None if math.isnan(total) else total, shd, back))
         task.advance()
     # Among equals, infinite ones above all, the better graph wins.
     scored.sort(key=lambda row: (row.kl.value, row.kl.structure or 0.0, row.shd))
-    return Ranking(reference.network, entropy, scored, failed)
+    warnings = list(dict.fromkeys([*reference.network.warnings, *warnings]))
+    return Ranking(reference.network, settings, entropy, scored, failed, warnings)
+
+
+def _reverse_kl(reference: Reference, q: Network, settings: Settings, warnings: list[str]) -> Result | None:
+    """It is only an addition, so its failure must not cost a candidate its rank."""
+    # Data are rows of the reference, and say nothing about the KL the other way.
+    settings = settings._replace(data=None, method="sparse" if settings.method == "empirical" else settings.method)
+    try:
+        result = measure(Reference(q, reference.limits), reference.as_read, settings)
+    except BnklError as error:
+        warnings.append(f"{q.source}: no reverse KL. {error}")
+        return None
+    warnings += result.warnings
+    return result

@@ -52,13 +52,18 @@ class _Mean:
             self._squares += np.square(totals - mean).sum() + step**2 * rows.size * (1 - rows.size / self.count)
             self._mean += step * rows.size / self.count
 
-    def estimate(self, faults: list[Fault], warnings: list[str]) -> Estimate:
+    def estimate(self, faults: list[Fault], warnings: list[str], *, may_vary: bool) -> Estimate:
         assert self._first
         values = self.sums / self.count
         values[[fault.node for fault in faults]] = math.inf
         total = total_of(values)
         known = self.count > 1 and math.isfinite(total) and math.isfinite(self._squares)
         error = math.sqrt(self._squares / (self.count - 1) / self.count) if known else math.inf
+        if may_vary and not error:
+            warnings = [
+                *warnings,
+                "Every row gave the same value, so the standard error of 0 cannot tell what rarer rows would add.",
+            ]
         return Estimate(Terms(values, total, faults, warnings), error, self.count, self._first)
 
 
@@ -87,7 +92,8 @@ def estimate_entropy(p: Network, chunks: Iterable[Rows]) -> Estimate:
     tables = [(discrete_parents(node), local_entropies(node)) for node in p.nodes]
     for rows in chunks:
         mean.add(rows, enumerate(table.take(rows.configurations(scope, p.sizes)) for scope, table in tables))
-    return mean.estimate([], degenerate_entropy_warnings(p, mean.sums))
+    may_vary = any(table.min() < table.max() for _, table in tables)
+    return mean.estimate([], degenerate_entropy_warnings(p, mean.sums), may_vary=may_vary)
 
 
 class KLEstimator:
@@ -125,7 +131,8 @@ class KLEstimator:
                 f"No row met the zeros in {listed(p.names_of(sorted(unmet)))}. If P can reach them, the true KL is "
                 "infinite; --method sparse tells."
             )
-        return mean.estimate([fault._replace(masses=fault.masses / mean.count) for fault in faults], warnings)
+        faults = [fault._replace(masses=fault.masses / mean.count) for fault in faults]
+        return mean.estimate(faults, warnings, may_vary=any(p.parents[i] or q.parents[i] for i in self._changed))
 
     def _discrete(self, i: int, rows: Rows) -> Array:
         p, q = self._p, self._q

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.inference.moments import COLLINEAR, Moments, Regression, Request, accumulated, regression
-from bnkl_cli.limits import Limits
-from bnkl_cli.measures.projection import check_kinds, conditional, gaussian_node, request_of
+from bnkl_cli.inference.moments import COLLINEAR, Moments, Regression, Request, regression, with_observations
+from bnkl_cli.limits import Limits, table_cells
+from bnkl_cli.measures.projection import conditional, gaussian_node, request_of
+from bnkl_cli.model.dag import check_kinds
 from bnkl_cli.model.data import Data
 from bnkl_cli.model.network import Array, DiscreteNode, Network, Node, Scope, Variable, configuration, given
 from bnkl_cli.wording import counted, listed
@@ -32,8 +33,7 @@ def fit(
     scopes = families | {i: request.switches for i, request in requests.items()}
     shapes = {i: tuple(sizes[j] for j in scope) for i, scope in scopes.items()}
     for i, shape in shapes.items():
-        cells = math.prod(shape, start=1.0) * (len(requests[i].variables) ** 2 if i in requests else 1)
-        cells = max(cells, 2.0 ** min(len(shape), 1000) * (len(shape) > 48))
+        cells = table_cells(shape) * (len(requests[i].variables) ** 2 if i in requests else 1)
         limits.check(f"The table of {variables[i].name}", cells=8 * cells, work=0, instead="give it fewer parents")
 
     counts, moments, row_count = _statistics(data, variables, families, requests, {})
@@ -85,8 +85,7 @@ def _statistics(
             if i in less:
                 coefficients = less[i].coefficients[groups]
                 values[:, 0] -= coefficients[:, 0] + np.vecdot(coefficients[:, 1:], values[:, 1:])
-            part = Moments(np.ones(rows.size), values, np.zeros((rows.size, len(members), len(members))))
-            moments[i] = accumulated(moments.get(i), part, groups, math.prod(sizes[j] for j in switches))
+            moments[i] = with_observations(moments.get(i), values, groups, math.prod(sizes[j] for j in switches))
     return counts, moments, row_count
 
 

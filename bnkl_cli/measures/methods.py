@@ -163,6 +163,10 @@ def _from_rows(reference: Reference, networks: list[Network], settings: Settings
             f"The closed form does not hold for {listed(p.names_of(sorted(by_own_value)))}: a parent in Q descends "
             "from the node in P. There, log p − log q of each row's own value was used."
         )
+    if data and found.terms.faults:
+        warnings.append(
+            f"{data.name}: these rows make the KL infinite. If P cannot give them, its own KL may be finite."
+        )
     blank = replace(blank, exact=False, warnings=tuple(warnings), seed=seed)
     result = replace(
         _with_terms(blank, p, q, found.terms, settings), standard_error=found.standard_error, samples=found.samples

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnkl_cli.errors import InputError
 from bnkl_cli.inference.gaussian import family_moments
 from bnkl_cli.inference.moments import COLLINEAR, Moments, Regression, Request, regression
 from bnkl_cli.measures.determinism import Uncertain, exact_nodes
@@ -31,15 +30,6 @@ def request_of(variables: Sequence[Variable], i: int, parents: Scope) -> Request
     """What the regression of a Gaussian node on these parents needs."""
     switches = tuple(j for j in parents if variables[j].states)
     return Request(switches, (i, *(j for j in parents if j not in switches)))
-
-
-def check_kinds(variables: Sequence[Variable], parents: Sequence[Scope]) -> None:
-    for variable, scope in zip(variables, parents):
-        if variable.states and (continuous := [variables[j].name for j in scope if not variables[j].states]):
-            raise InputError(
-                f"--dag: the discrete node {variable.name} has the continuous parent {continuous[0]}, which a "
-                "conditional linear Gaussian network forbids. Remove or reverse the arc."
-            )
 
 
 def conditional(joint: Array, otherwise: float) -> Array:

@@ -48,14 +48,6 @@ class GaussianNode(NamedTuple):
 Node = DiscreteNode | GaussianNode
 
 
-class Dag(NamedTuple):
-    """A graph to put parameters on. A network file also gives its variables' kinds and states."""
-
-    names: Sequence[str]
-    parents: Sequence[Scope]
-    variables: Sequence[Variable] | None = None
-
-
 class Network:
     """A validated Bayesian network, as `load` returns it."""
 

@@ -23,15 +23,16 @@ CHANGES = ("missing", "extra", "reversed")
 
 
 def ranking_blocks(ranking: Ranking, *, by_node: bool, with_errors: bool, verdict: str | None) -> list[Block]:
-    p, entropy, scored, failed = ranking
-    facts = [("P", f"{p.source} (the reference)"), ("Family", described(p)), ("Entropy", value_in_words(entropy))]
+    p, settings, entropy, scored, failed, _ = ranking
+    facts = [("P", f"{p.source} (the reference)"), ("Family", described(p))]
+    facts += [("Entropy", value_in_words(entropy))] if entropy else []
     facts += [("Method", words) for words in dict.fromkeys(method_in_words(row.kl) for row in scored)]
     sources = [row.source for row in scored] + [row.source for row in failed]
     folders = {os.path.dirname(source) for source in sources}
     prefix = os.path.join(folders.pop(), "") if len(folders) == 1 else ""
     facts += [("Q in", prefix)] if prefix else []
     facts += [("Check", verdict)] if verdict else []
-    headline = Headline(f"KL(P ‖ Q) of {counted(len(sources), 'candidate')} in {entropy.unit}, closest first")
+    headline = Headline(f"KL(P ‖ Q) of {counted(len(sources), 'candidate')} in {settings.unit}, closest first")
     blocks: list[Block] = [headline, Facts(facts), _grid(scored, failed, prefix)]
     if with_errors:
         for source, error in failed:
@@ -82,36 +83,34 @@ def _cells(row: Scored) -> dict[str, Cell]:
 
 def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
     """At the top are the keys of any KL, for the worst candidate."""
-    p, entropy, scored, failed = ranking
-    worst = scored[-1].kl if scored else entropy
-    record = {key: getattr(worst, key) for key in ALWAYS} | {"quantity": "kl"}
-    record |= {"value": worst.value if scored else None, "reference": p.source, "entropy": entropy.value}
+    p, settings, entropy, scored, failed, _ = ranking
+    record: Record = dict(zip(ALWAYS, ("kl", None, settings.unit, p.family, settings.method, False)))
+    record |= {key: getattr(scored[-1].kl, key) for key in ALWAYS} if scored else {}
+    record |= {"reference": p.source, "entropy": entropy.value if entropy else None}
     candidates = []
     for rank, row in enumerate(scored, start=1):
-        arcs = arcs_by_change(row.kl.nodes)
-        found = {"rank": rank, "path": row.source} | result_record(row.kl)
-        found |= {"cross_entropy": row.cross_entropy, "shd": row.shd} | {
-            f"{change}_arcs": arcs[change] for change in CHANGES
-        }
+        found = {"rank": rank, "path": row.source} | result_record(row.kl) | _distances(row)
         found |= {"reverse": result_record(row.reverse)} if row.reverse else {}
         candidates.append({key: value for key, value in found.items() if by_node or key != "nodes"})
     return record | {"candidates": candidates + [{"path": row.source, "error": str(row.error)} for row in failed]}
 
 
+def _distances(row: Scored) -> Record:
+    arcs = arcs_by_change(row.kl.nodes)
+    return {"cross_entropy": row.cross_entropy, "shd": row.shd} | {f"{change}_arcs": arcs[change] for change in CHANGES}
+
+
 def ranking_rows(ranking: Ranking, *, by_node: bool) -> list[Record]:
     rows: list[Record] = []
     for rank, row in enumerate(ranking.scored, start=1):
-        if by_node:
-            rows += [{"rank": rank, "path": row.source} | node for node in result_rows(row.kl)]
-            continue
-        arcs = arcs_by_change(row.kl.nodes)
-        found = {"rank": rank, "path": row.source} | {
-            key: getattr(row.kl, key) for key in ("value", "structure", "parameters")
-        }
-        found |= {"cross_entropy": row.cross_entropy, "shd": row.shd}
-        found |= {f"{change}_arcs": len(arcs[change]) for change in CHANGES}
-        found |= {"reverse": row.reverse.value} if row.reverse else {}
-        rows.append(
-            found | {key: getattr(row.kl, key) for key in ("unit", "method", "exact", *OF_ESTIMATES)} | {"error": None}
-        )
+        head = {"rank": rank, "path": row.source}
+        tail = {key: len(value) if isinstance(value, list) else value for key, value in _distances(row).items()}
+        if back := row.reverse:
+            tail["reverse"] = back.value
+            tail |= {
+                f"reverse_{key}": getattr(back, key) for key in ("lower", "upper", "standard_error") if not back.exact
+            }
+        keys = "value", "structure", "parameters", "unit", "method", "exact", *OF_ESTIMATES
+        middles = result_rows(row.kl) if by_node else [{key: getattr(row.kl, key) for key in keys}]
+        rows += [head | middle | tail | {"error": None} for middle in middles]
     return rows + [{"path": row.source, "error": " ".join(str(row.error).split())} for row in ranking.failed]

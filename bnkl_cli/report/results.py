@@ -12,8 +12,8 @@ from bnkl_cli.report.records import worst_first
 from bnkl_cli.wording import counted, figure, listed
 
 FAMILY_NAMES = {"discrete": "discrete", "gaussian": "Gaussian", "clg": "conditional linear Gaussian"}
-MOST_NODES = 50
-MOST_CAUSES = 10
+NODES_SHOWN = 50
+CAUSES_SHOWN = 10
 BAR_WIDTH = 10
 
 
@@ -23,7 +23,7 @@ def described(network: Network) -> str:
 
 def value_in_words(result: Result) -> str:
     name = "KL(P ‖ Q)" if result.quantity == "kl" else "H(P)"
-    text = f"{name} {'=' if result.exact or result.causes else '≈'} {figure(result.value)}"
+    text = f"{name} {'=' if result.exact else '≈'} {figure(result.value)}"
     if math.isinf(result.value):
         return f"{text} {result.unit}"
     if result.lower is not None and result.upper is not None:
@@ -68,7 +68,7 @@ def cause_blocks(result: Result) -> list[Block]:
         return []
     # Each node's heaviest cause goes before any node's second.
     firsts = {cause.node: cause for cause in reversed(result.causes)}
-    chosen = sorted(result.causes, key=lambda cause: firsts[cause.node] is not cause)[:MOST_CAUSES]
+    chosen = sorted(result.causes, key=lambda cause: firsts[cause.node] is not cause)[:CAUSES_SHOWN]
     rows: list[list[Cell]] = [
         [cause.mass, cause_in_words(cause)] for cause in sorted(chosen, key=lambda cause: -cause.mass)
     ]
@@ -96,15 +96,15 @@ def node_blocks(result: Result) -> list[Block]:
         if result.parameters is not None:
             parts.append(("Parameters", f"{figure(result.parameters)}, which better parameters would remove"))
         blocks += [Heading("Structure or parameters?"), Facts(parts)]
-    blocks += [Heading(f"By node, {'worst' if is_kl else 'largest'} first"), _node_grid(nodes[:MOST_NODES], is_kl)]
-    if rest := [node.value for node in nodes[MOST_NODES:]]:
+    blocks += [Heading(f"By node, {'worst' if is_kl else 'largest'} first"), _node_grid(nodes[:NODES_SHOWN], is_kl)]
+    if rest := [node.value for node in nodes[NODES_SHOWN:]]:
         blocks.append(f"The other {counted(len(rest), 'term')} add {figure(total_of(rest))}; --format csv lists all.")
     if result.upper is not None:
         blocks.append(
             "The bounds are on the whole trace, so these terms only share it out; --method sparse has the true ones."
         )
     if is_kl and result.exact and nodes[-1].value < 0:
-        blocks.append("Reversed arcs make a term negative: Q predicts that node from its descendants.")
+        blocks.append("Negative terms: Q has reversed an arc or a path, and other nodes' terms pay.")
     return [*blocks, Graph(result.nodes)] if is_kl else blocks
 
 
