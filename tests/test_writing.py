@@ -109,3 +109,10 @@ def test_a_failure_half_way_leaves_the_old_file_and_no_draft(bnkl, write, monkey
 
 def test_standard_output_holds_the_network_alone(bnkl, write):
     assert kl("asia.bif", write(bnkl("convert", "asia.bif", "-", "--to", "dsc").stdout)).value == 0
+
+
+@pytest.mark.parametrize("kind", NETWORK_FORMATS)
+def test_long_rows_are_not_rescaled_again(bnkl, write, kind):
+    path = write(random_spec(np.random.default_rng(0), {"A": 100, "B": 100}, density=1))
+    bnkl("convert", path, f"out.{kind}")
+    assert all(np.array_equal(a.table, b.table) for a, b in zip(load(path).nodes, load(f"out.{kind}").nodes))

@@ -29,7 +29,7 @@ MAX_TABLE_CELLS = 100_000_000  # over all the tables of a network
 SILENT_SLACK = 0.001 + 1e-12
 WARNED_SLACK = 0.05 + 1e-12
 # Rows this close to 1 are left alone, so that a file written at full precision reads back bit for bit.
-ROUNDING_SLACK = 1e-15
+ROUNDING_PER_STATE = 4e-16
 LARGEST_NUMBER = 1e150  # its square is still a float
 
 Line = int | None
@@ -185,11 +185,11 @@ class FamilyBuilder:
         if not (rows.min() >= 0 and rows.max() <= LARGEST_NUMBER):
             self._check_odd_numbers(rows)
         sums = rows.sum(axis=1)
-        slack = np.abs(sums - 1)
-        if (largest := np.fmax.reduce(slack)) > ROUNDING_SLACK:
+        slack, rounding = np.abs(sums - 1), size * ROUNDING_PER_STATE
+        if (largest := np.fmax.reduce(slack)) > rounding:
             if largest > SILENT_SLACK:
                 self._check_sums(sums, weights, child_slowest)
-            rows = rows / np.where(slack > ROUNDING_SLACK, sums, 1.0)[:, None]
+            rows = rows / np.where(slack > rounding, sums, 1.0)[:, None]
         self.builder.nodes[self.child] = DiscreteNode(self.parents, rows.reshape((*self.shape, size)))
 
     def _check_odd_numbers(self, rows: Array) -> None:
