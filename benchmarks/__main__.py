@@ -3,7 +3,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks.suites import SUITES, Setup
+from benchmarks.suites import SUITES, Setup, unpacked_pairs
 
 
 @click.command()
@@ -17,8 +17,8 @@ from benchmarks.suites import SUITES, Setup
 def main(only: tuple[str, ...], networks: Path | None, rounds: int) -> None:
     """Time bnkl beside its peers."""
     with TemporaryDirectory() as scratch:
-        setup = Setup(Path(scratch), networks, rounds)
-        if networks and not setup.real_pairs():
+        setup = Setup(Path(scratch), networks, unpacked_pairs(networks, Path(scratch)) if networks else {}, rounds)
+        if networks and not setup.real_pairs:
             raise click.UsageError(f"{networks} has no pair classic/NAME.bif and learned/NAME.bif.")
         for name in only or SUITES:
             SUITES[name](setup)

@@ -25,25 +25,29 @@ HEADLINE = ("barley", "mildew", "pathfinder", "andes", "munin1", "pigs", "diabet
 class Setup(NamedTuple):
     scratch: Path
     real: Path | None  # holds classic/NAME.bif and learned/NAME.bif, plain or gzipped
+    real_pairs: dict[str, Pair]
     rounds: int
 
-    def real_pairs(self) -> dict[str, Pair]:
-        """As plain BIF, which is all that pyAgrum reads."""
-        pairs = {}
-        for learned in sorted(self.real.glob("learned/*.bif*")) if self.real else []:
-            name = learned.name.partition(".")[0]
-            for classic in learned.parents[1].glob(f"classic/{name}.bif*"):
-                pairs[name] = self._unpacked(classic, f"{name}-p.bif"), self._unpacked(learned, f"{name}-q.bif")
-        return pairs
-
-    def _unpacked(self, path: Path, name: str) -> Path:
-        data = path.read_bytes()
-        (self.scratch / name).write_bytes(gzip.decompress(data) if path.suffix == ".gz" else data)
-        return self.scratch / name
-
     def like_alarm(self) -> tuple[str, Pair]:
-        pairs = self.real_pairs()
-        return ("alarm", pairs["alarm"]) if "alarm" in pairs else ("banded-40", networks.banded(self.scratch, 40, 3, 5))
+        if "alarm" in self.real_pairs:
+            return "alarm", self.real_pairs["alarm"]
+        return "banded-40", networks.banded(self.scratch, 40, 3, 5)
+
+
+def unpacked_pairs(real: Path, scratch: Path) -> dict[str, Pair]:
+    """As plain BIF, which is all that pyAgrum reads."""
+
+    def unpacked(path: Path, name: str) -> Path:
+        data = path.read_bytes()
+        (scratch / name).write_bytes(gzip.decompress(data) if path.suffix == ".gz" else data)
+        return scratch / name
+
+    pairs = {}
+    for learned in sorted(real.glob("learned/*.bif*")):
+        name = learned.name.partition(".")[0]
+        for classic in real.glob(f"classic/{name}.bif*"):
+            pairs[name] = unpacked(classic, f"{name}-p.bif"), unpacked(learned, f"{name}-q.bif")
+    return pairs
 
 
 def _faster_pyagrum(pair: Pair) -> Command | None:
@@ -56,7 +60,7 @@ def _faster_pyagrum(pair: Pair) -> Command | None:
 
 def discrete(setup: Setup) -> None:
     shapes = ((40, 3, 5), (150, 4, 7), (300, 2, 12))
-    pairs = setup.real_pairs() or {f"banded-{shape[0]}": networks.banded(setup.scratch, *shape) for shape in shapes}
+    pairs = setup.real_pairs or {f"banded-{shape[0]}": networks.banded(setup.scratch, *shape) for shape in shapes}
     heading("Discrete KL, whole process", "pair", "bnkl s", "MiB", "pyAgrum s", "MiB", "strategy", "ratio")
     ratios = {}
     for name, pair in pairs.items():

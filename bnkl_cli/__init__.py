@@ -12,7 +12,7 @@ __all__ = ["BnklError", "InputError", "LimitError", "Network", "Result", "entrop
 
 
 def __getattr__(name: str) -> object:
-    """NumPy is imported on first use, so that `bnkl --version` and shell completion do not wait for it."""
+    """NumPy is imported on first use, so that `bnkl --version` does not wait for it."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from bnkl_cli import api

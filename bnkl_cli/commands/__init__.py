@@ -90,7 +90,7 @@ def cli() -> None:
 
 
 def main() -> None:
-    # Networks hold no reference cycles, and searching them for some takes a third of the time to read one.
+    # Networks hold no reference cycles, and searching them for some slows their reading.
     gc.disable()
     prepare_streams()
     if hasattr(signal, "SIGPIPE"):

@@ -5,7 +5,7 @@ import click
 
 from bnkl_cli import api
 from bnkl_cli.commands import options
-from bnkl_cli.commands.showing import Report, show, show_written
+from bnkl_cli.commands.showing import Report, show_written
 from bnkl_cli.formats.joint_json import as_document
 from bnkl_cli.formats.output import write_text
 from bnkl_cli.inference import composing
@@ -70,7 +70,4 @@ def compose(
         ),
         warnings=network.warnings,
     )
-    if output:
-        show_written(report, form, output)
-    else:
-        show(report, form)
+    show_written(report, form, output)

@@ -8,6 +8,7 @@ from bnkl_cli.formats.table import DataTable
 from bnkl_cli.formats.writing import format_for
 from bnkl_cli.limits import Limits
 from bnkl_cli.measures import fitting
+from bnkl_cli.model.network import Network
 from bnkl_cli.report.progress_bar import progress_bar
 from bnkl_cli.wording import counted, listed
 
@@ -38,8 +39,9 @@ def fit(data: str, dag: str, output: str, to: str | None, prior: float | None, m
     with progress_bar():
         graph = read_dag(dag)
         with DataTable(data).rereadable() as table:
-            variables = graph.variables or guess_variables(table, graph.names)
+            variables, doubts = (graph.variables, []) if graph.variables else guess_variables(table, graph.names)
             network, rows = fitting.fit(table, variables, graph.parents, prior, Limits(max_memory))
+    network = Network(variables, network.nodes, network.source, [*doubts, *network.warnings])
     method = f"a Dirichlet prior worth {prior:g} on each table" if prior and network.discrete else "maximum likelihood"
     facts = [("Fitted", f"{counted(rows, 'row')}, {method}")]
     if network.discrete and not graph.variables:

@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 
 import click
 
-from bnkl_cli.limits import DEFAULT_MAX_WORK
+from bnkl_cli.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK
 from bnkl_cli.measures.methods import DEFAULT_SAMPLES
 from bnkl_cli.measures.result import METHODS, UNITS
+from bnkl_cli.wording import byte_size
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -86,7 +87,11 @@ dag = click.option(
     "--dag", required=True, metavar="DAG", help="A model string like '[A][B|A][C|A:B]', or a network file."
 )
 max_memory = click.option(
-    "--max-memory", type=Size(), default="2GiB", show_default=True, help="The most memory for working tables."
+    "--max-memory",
+    type=Size(),
+    default=byte_size(DEFAULT_MAX_MEMORY).replace(" ", ""),
+    show_default=True,
+    help="The most memory for working tables.",
 )
 limits = together(
     max_memory,

@@ -46,7 +46,7 @@ def show(report: Report, form: str, output: str | None = None) -> None:
     write_text(output or STDOUT, [text])
 
 
-def show_written(report: Report, form: str, written: str) -> None:
+def show_written(report: Report, form: str, written: str | None) -> None:
     """The report on a file that was written. Where that file is standard output, it must stay alone there."""
     if written != STDOUT:
         show(report, form)

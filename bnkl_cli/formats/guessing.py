@@ -13,8 +13,11 @@ MOST_STATES = 1000
 _SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "average"}
 
 
-def guess_variables(table: DataTable, names: Sequence[str]) -> list[Variable]:
-    """Words make a variable discrete, as do a few whole numbers that repeat. Other numbers make it continuous."""
+def guess_variables(table: DataTable, names: Sequence[str]) -> tuple[list[Variable], list[str]]:
+    """Words make a variable discrete, as do a few whole numbers that repeat. Other numbers make it continuous.
+
+    Also returns warnings about the guesses.
+    """
     spellings: list[set[str]] = [set() for _ in names]
     row_count = 0
     for cells in table.cells(names, range(len(names))):
@@ -22,16 +25,19 @@ def guess_variables(table: DataTable, names: Sequence[str]) -> list[Variable]:
         for i in cells.columns:
             if len(spellings[i]) <= MOST_STATES:
                 spellings[i].update(cells.distinct(i)[1])
-    variables = [Variable(name, _states(table, name, seen, row_count)) for name, seen in zip(names, spellings)]
+    warnings: list[str] = []
+    variables = [
+        Variable(name, _states(table, name, seen, row_count, warnings)) for name, seen in zip(names, spellings)
+    ]
     if coded := [name for name, states, _ in variables if states and all(as_number(s) is not None for s in states)]:
-        table.warnings.append(
+        warnings.append(
             f"{table.name}: took {listed(coded)} as discrete, for holding only a few whole numbers. "
             "To set the kinds yourself, give a network file as --dag."
         )
-    return variables
+    return variables, warnings
 
 
-def _states(table: DataTable, name: str, spellings: set[str], row_count: int) -> tuple[str, ...]:
+def _states(table: DataTable, name: str, spellings: set[str], row_count: int, warnings: list[str]) -> tuple[str, ...]:
     labels = {plain_label(cell): as_number(cell) for cell in spellings if not is_missing(cell)}
     numbers = {number for number in labels.values() if number is not None}
     codes = all(map(float.is_integer, numbers)) and len(numbers) <= min(MOST_NUMERIC_STATES, row_count / 2)
@@ -47,10 +53,8 @@ def _states(table: DataTable, name: str, spellings: set[str], row_count: int) ->
     by_case = {label.casefold(): label for label in sorted(labels)}
     if len(by_case) < len(labels):
         twins = [f"{label} and {by_case[label.casefold()]}" for label in labels if by_case[label.casefold()] != label]
-        table.warnings.append(f"{table.name}, column {name}: {listed(twins)} were kept as different states.")
+        warnings.append(f"{table.name}, column {name}: {listed(twins)} were kept as different states.")
     if summary := _SUMMARY_ROWS & by_case.keys():
         label = by_case[min(summary)]
-        table.warnings.append(
-            f"{table.name}, column {name}: {label} was kept as a state. If it is a summary row, remove it."
-        )
+        warnings.append(f"{table.name}, column {name}: {label} was kept as a state. If it is a summary row, remove it.")
     return tuple(sorted(labels))

@@ -60,6 +60,7 @@ class DataTable:
 
     def chunks(self, variables: Sequence[Variable], needed: Collection[int]) -> Iterator[Rows]:
         """The rows that have a value for every needed variable."""
+        self.warnings = []
         states = {i: StateReader(variables[i]) for i in needed if variables[i].states}
         if nameless := [variables[i].name for i in sorted(states) if not variables[i].states_named]:
             self.warnings.append(
@@ -107,7 +108,7 @@ class DataTable:
             width = shift + 1 + max(at for at, cell in enumerate(header.cells) if cell.strip())
             records = self._records(chain(top[header.next_line :], lines), header, width, shift + len(header.cells))
             while True:
-                # Numbering each row's cells at once keeps them in the processor's cache: three times faster.
+                # Numbering each row's cells at once keeps them in the processor's cache.
                 spellings, codes, numbers = defaultdict[str, int](count().__next__), list[int](), []
                 for line, record in islice(records, max(200, CELLS_PER_CHUNK // width)):
                     numbers.append(line)

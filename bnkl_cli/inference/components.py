@@ -14,6 +14,7 @@ import numpy as np
 from bnkl_cli.inference.local import normal_kl
 from bnkl_cli.inference.marginals import Marginals
 from bnkl_cli.inference.moments import Moments, Request, accumulated
+from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.progress import Task
 
@@ -37,7 +38,7 @@ class Slab(NamedTuple):
     """As many configurations as are solved at once."""
 
     weights: Array
-    states: Array  # switch, configuration
+    states: Rows  # a row per configuration
     p: Regressions
 
 
@@ -61,7 +62,7 @@ class Components:
         arcs = sum([len(regressors[i]) for i in self.nodes])
         width = min(max(BLOCK_CELLS, WIDE_ENOUGH * height), MOST_BLOCK_CELLS, marginals.limits.max_cells // 4) // height
         self._block = max(1, min(width, len(requests)))
-        self._slab = max(1, min(width // self._block, BLOCK_CELLS // (height + arcs)) // 4 or 1)
+        self._slab = max(1, min(width // self._block, BLOCK_CELLS // (height + arcs)) // 4)
         blocks = math.ceil(len(requests) / self._block) * max(1.0, count / self._slab)
         self.work = count * (len(requests) * (height + arcs) / 2 + 10 * (height + arcs)) + blocks * arcs * ARC_WORK
         self.peak_cells = 2 * count + 4 * height
@@ -74,16 +75,15 @@ class Components:
         self._task = Task("Solving the Gaussian nodes", len(possible) * len(self._requests))
         for start in range(0, len(possible), self._slab):
             rows = possible[start : start + self._slab]
-            states = np.array(np.unravel_index(rows, weights.shape) if self.switches else [], np.intp)
-            states = states.reshape(-1, len(rows))
+            states = Rows(len(rows), dict(zip(self.switches, np.unravel_index(rows, weights.shape or (1,)))))
             yield Slab(weights.take(rows), states, self.regressions(self._marginals.network, self.nodes, states))
 
-    def regressions(self, network: Network, nodes: Sequence[int], states: Array) -> Regressions:
+    def regressions(self, network: Network, nodes: Sequence[int], states: Rows) -> Regressions:
         chosen = [network.gaussian[i] for i in nodes]
-        rows = np.zeros((len(nodes), states.shape[1]), np.intp)
+        rows = np.zeros((len(nodes), states.size), np.intp)
         for at, node in enumerate(chosen):
             if node.switches:
-                rows[at] = self._rows(node.switches, states)
+                rows[at] = states.configurations(node.switches, network.sizes)
         counts = np.array([node.variance.size for node in chosen])
         degrees = np.array([len(node.regressors) for node in chosen])
         coefficients = np.concatenate([node.coefficients for node in chosen], axis=None)
@@ -98,12 +98,6 @@ class Components:
             children,
             np.array([self.place[i] for node in chosen for i in node.regressors], np.intp),
         )
-
-    def _rows(self, scope: Sequence[int], states: Array) -> Array:
-        rows = np.zeros(states.shape[1], np.intp)
-        for switch in scope:
-            rows = rows * self._marginals.network.sizes[switch] + states[self.switches.index(switch)]
-        return rows
 
     def kl_terms(self, q: Network, nodes: Sequence[int], slab: Slab) -> Array:
         """Each node's term in each configuration. The nodes must be in P's topological order."""
@@ -157,7 +151,7 @@ class Components:
 
     def moments(self) -> list[Moments]:
         """The answer to each request."""
-        totals: dict[int, Moments] = {}
+        network, totals = self._marginals.network, dict[int, Moments]()
         for slab in self.slabs():
             for batch, variables in self._batches():
                 y = self._loadings(slab, list(variables))
@@ -169,8 +163,8 @@ class Components:
                     columns = [variables[i] for i in members]
                     factor = factors[:, columns]
                     part = Moments(slab.weights, means[:, columns], factor @ factor.mT)
-                    count = math.prod(self._marginals.network.shape(switches))
-                    totals[at] = accumulated(totals.get(at), part, self._rows(switches, slab.states), count)
+                    groups = slab.states.configurations(switches, network.sizes)
+                    totals[at] = accumulated(totals.get(at), part, groups, math.prod(network.shape(switches)))
                 self._task.advance(len(batch) * len(slab.weights))
         return [totals[at] for at in range(len(self._requests))]
 

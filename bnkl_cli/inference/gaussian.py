@@ -90,17 +90,16 @@ def kl_terms(marginals: Marginals, q: Network, nodes: Sequence[int]) -> tuple[di
     """E[log p − log q] for each of the nodes, which must be in P's topological order; and any warnings."""
     p, limits = marginals.network, marginals.limits
     plan, warnings = plan_for(marginals, [request_for(p, q, i) for i in nodes]), []
+    components, by_components = plan.components, not plan.walks
     with np.errstate(all="ignore"):
         if plan.walks:
             terms, error = _walked_terms(plan, marginals, q)
             if not error <= TRUSTED_ERROR * max(1.0, abs(sum(terms.values()))):
                 # Nearly collinear parents cancel in a covariance matrix, but not in the components.
-                if plan.components.work <= limits.max_work and plan.components.peak_cells <= limits.max_cells:
-                    plan = GaussianPlan(plan.components, [], plan.components.work, plan.components.peak_cells)
-                else:
+                by_components = components.work <= limits.max_work and components.peak_cells <= limits.max_cells
+                if not by_components:
                     warnings.append(f"Some parents are nearly collinear, so rounding may add about {error:.1g} nats.")
-        if not plan.walks:
-            components = plan.components
+        if by_components:
             totals = sum(components.kl_terms(q, nodes, slab) @ slab.weights for slab in components.slabs())
             terms = dict(zip(nodes, np.asarray(totals).tolist()))
     for i, term in terms.items():

@@ -7,6 +7,7 @@ import numpy as np
 from bnkl_cli.inference.components import Components, Slab
 from bnkl_cli.inference.gaussian import check_finite
 from bnkl_cli.inference.residuals import request_for
+from bnkl_cli.measures.dense import NormalKL
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.sparse import kl_terms
 from bnkl_cli.measures.terms import Terms
@@ -38,8 +39,8 @@ class TraceBounds(NamedTuple):
     def middle(self) -> Array:
         return np.sqrt(self.lower) * np.sqrt(self.upper)
 
-    def kl(self, trace: Array) -> Array:
-        return np.maximum(0.5 * (trace + self.quadratic - self.size - self.log_ratio), 0.0)
+    def kl(self, trace: Array) -> NormalKL:
+        return NormalKL(trace, self.quadratic, -self.log_ratio, self.size)
 
 
 class Approximation(NamedTuple):
@@ -78,7 +79,7 @@ def approximate_kl(reference: Reference, q: Network) -> Approximation:
         for slab in components.slabs():
             bounds, shares = trace_bounds(components, q, slab)
             values[components.nodes] += shares @ slab.weights
-            totals += [bounds.kl(trace) @ slab.weights for trace in (bounds.lower, bounds.middle, bounds.upper)]
+            totals += [bounds.kl(trace).value @ slab.weights for trace in (bounds.lower, bounds.middle, bounds.upper)]
             fell_back |= bool((bounds.papers_lower <= 0).any())
     check_finite(totals.sum(), reference.network, components.nodes[-1])
     lower, middle, upper = (discrete.total + np.sort(totals)).tolist()

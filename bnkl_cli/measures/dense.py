@@ -31,7 +31,7 @@ class NormalKL(NamedTuple):
     @property
     def value(self) -> Array:
         value = 0.5 * (self.trace + self.quadratic - self.size + self.log_ratio)
-        return np.where(value > self.noise, value, 0.0)
+        return np.where(value <= self.noise, 0.0, value)  # a NaN stays, for `check_finite` to see
 
 
 class Global(NamedTuple):

@@ -8,7 +8,8 @@ import numpy as np
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.inference.gaussian import check_finite
-from bnkl_cli.inference.local import log, normal_kl, row_entropy
+from bnkl_cli.inference.local import log, normal_kl, row_entropy, weighted
+from bnkl_cli.inference.residuals import request_for
 from bnkl_cli.measures.determinism import NEGLIGIBLE, Evidence, classified, exact_nodes, verdict
 from bnkl_cli.measures.reference import undefined_error
 from bnkl_cli.measures.sparse import (
@@ -109,7 +110,7 @@ class KLEstimator:
         self._zero_masses = {i: np.zeros(self._logs[i].shape) for i in discrete if self._may_be_infinite(i)}
         self._evidence = {}
         for i in set(exact_nodes(p, q)).intersection(self._changed):
-            scope = tuple(dict.fromkeys(p.gaussian[i].switches + q.gaussian[i].switches))
+            scope = request_for(p, q, i).switches
             self._evidence[i] = Evidence(i, scope, *np.zeros((3, math.prod(p.shape(scope)))))
 
     def _may_be_infinite(self, i: int) -> bool:
@@ -149,7 +150,7 @@ class KLEstimator:
             chance, theirs = table[:, state].take(p_row), logs[:, state].take(q_row)
             if i in self._zero_masses:
                 self._zero_masses[i][:, state] += np.bincount(q_row, chance * np.isinf(theirs), len(logs))
-            total -= chance * np.where(chance > 0, theirs, 0.0)
+            total -= weighted(chance, theirs)
         return np.maximum(total, 0.0)
 
     def _gaussian(self, i: int, rows: Rows) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from bnkl_cli.errors import InputError
 from bnkl_cli.inference.moments import COLLINEAR, Moments, Regression, Request, regression, with_observations
 from bnkl_cli.limits import Limits, table_cells
+from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.projection import conditional, gaussian_node, request_of
 from bnkl_cli.model.dag import check_kinds
 from bnkl_cli.model.data import Data
@@ -40,7 +41,6 @@ def fit(
     fits = {i: regression(found) for i, found in moments.items()}
     for i, found in fits.items():
         _check(data.name, variables, requests[i], moments[i].weights, found)
-    warnings = list(dict.fromkeys(data.warnings))
     if close := {
         i: found for i, found in fits.items() if (found.unexplained[moments[i].weights > 0] < NEARLY_EXACT).any()
     }:
@@ -62,7 +62,7 @@ def fit(
             gaussian_node(requests[i], shapes[i], np.where(rows[:, None] > 0, coefficients, math.nan), variance)
         )
     network = Network(variables, nodes, data.name)
-    return network.replacing({}, warnings + _warnings(network)), row_count
+    return network.replacing({}, data.warnings + _warnings(network)), row_count
 
 
 def _statistics(
@@ -117,7 +117,7 @@ def _warnings(network: Network) -> list[str]:
         warnings.append(
             f"{network.source}: the rows never show {count} of the parents of {names}; these are undefined (NA).{fix}"
         )
-    if exact := [i for i, node in network.gaussian.items() if (node.variance == 0).any()]:
+    if exact := exact_nodes(network):
         names = listed(network.names_of(exact))
         warnings.append(
             f"{network.source}: the variance of {names} is 0: the column is constant, or collinear with its parents."

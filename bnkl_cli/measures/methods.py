@@ -151,13 +151,13 @@ def _from_rows(reference: Reference, networks: list[Network], settings: Settings
         rows = data.chunks(p.variables, columns) if data else sample_rows(p, count, seed or 0, reference.limits)
         return estimates.refusing_undefined(rows, *networks)
 
-    by_own_value, warned = set[int](), len(data.warnings) if data else 0
+    by_own_value: set[int] = set()
     if q:
         estimator = estimates.KLEstimator(p, q, data.name if data else "")
         found, by_own_value = estimator.estimate(chunks(estimator.columns)), estimator.by_own_value
     else:
         found = estimates.estimate_entropy(p, chunks(estimates.entropy_columns(p)))
-    warnings = data.warnings[warned:] if data else []
+    warnings = list(data.warnings) if data else []
     if data and by_own_value:
         warnings.append(
             f"The closed form does not hold for {listed(p.names_of(sorted(by_own_value)))}: a parent in Q descends "

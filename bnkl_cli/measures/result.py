@@ -10,6 +10,7 @@ from bnkl_cli.model.network import Family
 
 Method = Literal["sparse", "global", "approximate", "empirical", "monte-carlo"]
 Unit = Literal["nats", "bits"]
+CauseKind = Literal["zero-in-q", "exact-in-q", "exact-in-p"]
 METHODS: tuple[Method, ...] = get_args(Method)
 UNITS: tuple[Unit, ...] = get_args(Unit)
 
@@ -34,7 +35,7 @@ class Cause(NamedTuple):
     given: dict[str, str]
     state: str | None  # none for a continuous node
     mass: float
-    kind: Literal["zero-in-q", "exact-in-q", "exact-in-p"]
+    kind: CauseKind
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -61,12 +61,13 @@ def kl_terms(reference: Reference, q: Network, *, discrete_only: bool = False) -
     changed = changed_nodes(p, q)
     discrete = [i for i in changed if i in p.discrete]
     continuous = [] if discrete_only else [i for i in changed if i in p.gaussian]
+    rewired = [i for i in changed if not has_same_parents(p, q, i)]
     with_zeros = [i for i in discrete if not q.discrete[i].table.all()]
     exact = sorted(set(exact_nodes(p, q)).intersection(continuous))
     if with_zeros or exact:
         marginals.insist_on_support()
     scopes: list[Scope] = [p.parents[i] for i in discrete]
-    marginals.prepare(scopes + [(*q.parents[i], i) for i in discrete if not has_same_parents(p, q, i)])
+    marginals.prepare(scopes + [(*q.parents[i], i) for i in rewired if i in p.discrete])
 
     values, faults, warnings = np.zeros(len(p.nodes)), list[Fault](), list[str]()
     for i in discrete:
@@ -80,9 +81,7 @@ def kl_terms(reference: Reference, q: Network, *, discrete_only: bool = False) -
         faults += verdict(p, q, exact_evidence(marginals, q, exact), infinite_anyway=bool(faults))
         values[[fault.node for fault in faults]] = math.inf
 
-    return Terms(
-        values, _rounded_total(values, [i for i in changed if not has_same_parents(p, q, i)]), faults, warnings
-    )
+    return Terms(values, _rounded_total(values, rewired), faults, warnings)
 
 
 def _rounded_total(values: Array, rewired: list[int]) -> float:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from bnkl_cli.measures.result import Cause, NodeTerm
+from bnkl_cli.measures.result import Cause, CauseKind, NodeTerm
 from bnkl_cli.model.network import Array, Network, Scope, configuration
 
 MOST_CAUSES = 1000
@@ -19,7 +19,7 @@ class Fault(NamedTuple):
     node: int
     scope: Scope  # the axes of `masses`; for a discrete node, the last is the node itself
     masses: Array
-    kind: Literal["zero-in-q", "exact-in-q", "exact-in-p"]
+    kind: CauseKind
 
 
 class Terms(NamedTuple):

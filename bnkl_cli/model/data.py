@@ -35,7 +35,7 @@ class Rows(NamedTuple):
 
 class Data(Protocol):
     name: str
-    warnings: list[str]
+    warnings: list[str]  # from the latest run through `chunks`
 
     def rereadable(self) -> AbstractContextManager["Data"]: ...
 

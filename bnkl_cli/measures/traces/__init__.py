@@ -1,1 +1,1 @@
-"""Worked steps in the paper's order and notation. None of this is imported unless a trace is asked for."""
+"""Worked steps in the paper's order and notation. `entropy` and `kl` import them only for a trace."""

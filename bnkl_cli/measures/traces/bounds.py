@@ -3,7 +3,6 @@
 import numpy as np
 
 from bnkl_cli.measures.bounds import TraceBounds, components_of, trace_bounds
-from bnkl_cli.measures.dense import NormalKL
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.steps import Equation, Part, Step
 from bnkl_cli.measures.terms import Terms
@@ -34,7 +33,7 @@ def approximate_steps(reference: Reference, q: Network, terms: Terms) -> list[St
         spread[weights > 0] = values
         return spread
 
-    values = everywhere(bounds.kl(bounds.middle))
+    values = everywhere(bounds.kl(bounds.middle).value)
     traces = {"lower": bounds.lower, "upper": bounds.upper, "geometric mean": bounds.middle}
     columns = [("weight", weights), *((name, everywhere(trace)) for name, trace in traces.items()), ("KL", values)]
     total = Equation("KL(X_G | X_D)", weighted_sum(weights, values), float(weights @ values))
@@ -44,7 +43,7 @@ def approximate_steps(reference: Reference, q: Network, terms: Terms) -> list[St
 
 
 def _bound_steps(bounds: TraceBounds) -> list[Step]:
-    size, log_ratio, quadratic = bounds.size, bounds.log_ratio.item(), bounds.quadratic
+    size, log_ratio = bounds.size, bounds.log_ratio.item()
     lower, middle, upper = bounds.lower.item(), bounds.middle.item(), bounds.upper.item()
     parts: list[Part] = [Equation("lower bound", f"{size} + {short(log_ratio)}", bounds.papers_lower.item())]
     if bounds.papers_lower.item() <= 0:
@@ -52,7 +51,7 @@ def _bound_steps(bounds: TraceBounds) -> list[Step]:
     parts.append(Equation("upper bound", f"{short(bounds.inverse_norm.item())}·{short(bounds.norm.item())}", upper))
     parts.append(Equation("geometric mean", f"√({short(lower)}·{short(upper)})", middle))
     values = [
-        kl_equation(name, NormalKL(np.array(trace), quadratic, -bounds.log_ratio, size))
+        kl_equation(name, bounds.kl(np.array(trace)))
         for name, trace in (("KL at least", lower), ("KL at most", upper), ("approximate KL", middle))
     ]
     return [
