@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bnkl_cli.formats.writing import write_network
+from bnkl_cli.formats.networks.writing import write_network
 from bnkl_cli.model.network import DiscreteNode, GaussianNode, Network, Node, Scope, Variable
 
 Pair = tuple[Path, Path]

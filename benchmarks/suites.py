@@ -16,7 +16,7 @@ from benchmarks import networks
 from benchmarks.networks import Pair
 from benchmarks.peer_dense import dense_kl
 from benchmarks.timing import Command, best_of, bnkl, check_agreement, heading, row, run
-from bnkl_cli.formats.writing import NETWORK_FORMATS
+from bnkl_cli.formats.networks.writing import NETWORK_FORMATS
 from bnkl_cli.model.matching import aligned
 
 HEADLINE = ("barley", "mildew", "pathfinder", "andes", "munin1", "pigs", "diabetes", "link", "munin")

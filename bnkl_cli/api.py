@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from typing import Literal, TypedDict, Unpack
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.reading import read_network
+from bnkl_cli.formats.networks.reading import read_network
 from bnkl_cli.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, Limits
 from bnkl_cli.measures.comparison import Ranking, rank
 from bnkl_cli.measures.methods import Settings, measure
@@ -99,7 +99,7 @@ def _settings(options: Options, smooth: float | None = None) -> Settings:
         raise InputError(broken[0])
     data, samples = None, None if samples is None else int(samples)
     if path is not None:
-        from bnkl_cli.formats.table import DataTable
+        from bnkl_cli.formats.tables.table import DataTable
 
         data = DataTable(os.fspath(path))
     return Settings(

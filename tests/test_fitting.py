@@ -26,7 +26,7 @@ def test_the_papers_ten_rows_give_its_regressions(bnkl):
 
 
 def test_regressions_equal_least_squares_over_many_chunks(bnkl, monkeypatch):
-    monkeypatch.setattr("bnkl_cli.formats.table.CELLS_PER_CHUNK", 1)
+    monkeypatch.setattr("bnkl_cli.formats.tables.table.CELLS_PER_CHUNK", 1)
     bnkl("sample", "clg-p.net", "--samples", 1000, "--seed", 0, "-o", "rows.csv")
     rows = np.genfromtxt("rows.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
     node = fitted(bnkl, "rows.csv", "[X1][X2|X1][X3][X4|X5:X2][X5|X2:X3][X6|X4]")[0].nodes[3]

@@ -6,7 +6,7 @@ import pytest
 from test_reading import mutated
 
 from bnkl_cli import BnklError, InputError
-from bnkl_cli.formats.table import DataTable
+from bnkl_cli.formats.tables.table import DataTable
 from bnkl_cli.model.network import Variable
 
 VARIABLES = [Variable("Wet", ("TRUE", "FALSE")), Variable("Size", ("1", "2")), Variable("X", ())]

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from oracle import random_pair, random_spec
 
 from bnkl_cli import kl, load
-from bnkl_cli.formats.builder import clean_name
-from bnkl_cli.formats.table import DataTable, written
-from bnkl_cli.formats.writing import NETWORK_FORMATS, write_network
+from bnkl_cli.formats.networks.builder import clean_name
+from bnkl_cli.formats.networks.writing import NETWORK_FORMATS, write_network
+from bnkl_cli.formats.tables.table import DataTable, written
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.network import Network, Variable
@@ -100,7 +100,7 @@ def test_a_failure_half_way_leaves_the_old_file_and_no_draft(bnkl, write, monkey
         yield "half"
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("bnkl_cli.formats.writing._net", interrupted)
+    monkeypatch.setattr("bnkl_cli.formats.networks.writing._net", interrupted)
     before = set(os.listdir())
     assert "interrupted" in bnkl.error("convert", "asia.bif", "clg-p.net", exit=130)
     assert set(os.listdir()) == before

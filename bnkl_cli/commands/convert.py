@@ -5,7 +5,7 @@ import click
 from bnkl_cli import api
 from bnkl_cli.commands import options
 from bnkl_cli.commands.saving import save_network
-from bnkl_cli.formats.writing import format_for
+from bnkl_cli.formats.networks.writing import format_for
 from bnkl_cli.report.progress_bar import progress_bar
 
 

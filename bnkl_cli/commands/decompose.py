@@ -2,10 +2,10 @@ import click
 
 from bnkl_cli.commands import options
 from bnkl_cli.commands.saving import save_network
-from bnkl_cli.formats.dag import read_dag
+from bnkl_cli.formats.graphs.model_string import read_dag
 from bnkl_cli.formats.joint_json import read_joint
+from bnkl_cli.formats.networks.writing import format_for
 from bnkl_cli.formats.source import display_name
-from bnkl_cli.formats.writing import format_for
 from bnkl_cli.measures import decomposing
 from bnkl_cli.measures.result import Unit, in_unit
 from bnkl_cli.measures.traces.joints import decompose_steps

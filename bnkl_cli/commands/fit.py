@@ -2,10 +2,10 @@ import click
 
 from bnkl_cli.commands import options
 from bnkl_cli.commands.saving import save_network
-from bnkl_cli.formats.dag import read_dag
-from bnkl_cli.formats.guessing import guess_variables
-from bnkl_cli.formats.table import DataTable
-from bnkl_cli.formats.writing import format_for
+from bnkl_cli.formats.graphs.model_string import read_dag
+from bnkl_cli.formats.networks.writing import format_for
+from bnkl_cli.formats.tables.guessing import guess_variables
+from bnkl_cli.formats.tables.table import DataTable
 from bnkl_cli.limits import Limits
 from bnkl_cli.measures import fitting
 from bnkl_cli.model.network import Network

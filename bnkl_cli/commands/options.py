@@ -138,7 +138,7 @@ judging = together(
 
 
 def network_format(command: Command) -> Command:
-    from bnkl_cli.formats.writing import NETWORK_FORMATS
+    from bnkl_cli.formats.networks.writing import NETWORK_FORMATS
 
     purpose = "The format to write, if the file's extension does not say."
     return click.option("--to", type=click.Choice(NETWORK_FORMATS), help=purpose)(command)

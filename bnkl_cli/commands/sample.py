@@ -7,9 +7,9 @@ from bnkl_cli import api
 from bnkl_cli.commands import options
 from bnkl_cli.commands.showing import Report, show_written
 from bnkl_cli.commands.streams import say
-from bnkl_cli.formats import table
+from bnkl_cli.formats.networks.writing import nameless_warnings
 from bnkl_cli.formats.output import STDOUT, write_text
-from bnkl_cli.formats.writing import nameless_warnings
+from bnkl_cli.formats.tables import table
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits
 from bnkl_cli.measures.estimates import refusing_undefined

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bnkl_cli.commands.showing import Report, show_written
-from bnkl_cli.formats.writing import write_network
+from bnkl_cli.formats.networks.writing import write_network
 from bnkl_cli.measures.steps import Step
 from bnkl_cli.model.network import Network
 from bnkl_cli.report.blocks import Facts, Headline, step_blocks

@@ -35,7 +35,7 @@ def write_network(network: Network, path: str, kind: str) -> list[str]:
     """Write the file, and return warnings about what other programs will make of it."""
     warnings: list[str] = []
     if kind == "json":
-        from bnkl_cli.formats.bn_fit import written
+        from bnkl_cli.formats.networks.bn_fit import written
 
         write_text(path, written(network))
         return warnings
@@ -107,7 +107,7 @@ def _dsc(network: Network, _: list[str]) -> Iterator[str]:
 
 
 def _net(network: Network, warnings: list[str]) -> Iterator[str]:
-    from bnkl_cli.formats.net import TRUE_NAME
+    from bnkl_cli.formats.networks.net import TRUE_NAME
 
     names = _net_identifiers(network.names)
     if changed := [f"{name} as {stand_in}" for name, stand_in in zip(network.names, names) if name != stand_in]:

@@ -4,8 +4,8 @@ import os
 import re
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.builder import Builder, cycle_message
-from bnkl_cli.formats.reading import read_network
+from bnkl_cli.formats.networks.builder import Builder, cycle_message
+from bnkl_cli.formats.networks.reading import read_network
 from bnkl_cli.formats.source import STDIN, Source
 from bnkl_cli.model.dag import Dag
 from bnkl_cli.model.graph import find_cycle

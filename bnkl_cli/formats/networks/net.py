@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from lark import Token
 
-from bnkl_cli.formats.blocks import family_of
-from bnkl_cli.formats.builder import Builder, FamilyBuilder, clean_name
+from bnkl_cli.formats.networks.blocks import family_of
+from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.source import Source, check_nesting
 from bnkl_cli.formats.syntax import STRING, Block, numbers_in, parse, start_of, unquoted, without_comments
 from bnkl_cli.model.network import Network

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from bnkl_cli.formats.builder import Builder
 from bnkl_cli.formats.json_values import WrongShape, field, numbers, strings
+from bnkl_cli.formats.networks.builder import Builder
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import listed
 

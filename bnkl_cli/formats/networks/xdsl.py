@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnkl_cli.formats.builder import WARNED_SLACK, Builder, FamilyBuilder, clean_name
+from bnkl_cli.formats.networks.builder import WARNED_SLACK, Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.xml_tree import Element
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.wording import listed

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from bnkl_cli.formats.builder import Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.json_values import WrongShape, check_version, field, strings, with_nulls
+from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.r_values import as_array
 from bnkl_cli.model.graph import children_of
 from bnkl_cli.model.network import Array, DiscreteNode, Network

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from lark import Token
 
-from bnkl_cli.formats.builder import Builder, FamilyBuilder
-from bnkl_cli.formats.rows import LabelledRows
+from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
+from bnkl_cli.formats.networks.labelled_rows import LabelledRows
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import STRING, Block, as_numbers, numbers_in, split_family, split_names, start_of, unquoted
 from bnkl_cli.model.network import Array

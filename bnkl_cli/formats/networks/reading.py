@@ -32,7 +32,7 @@ def read_network(path: str) -> Network:
     Task(f"Reading {name}")
     data = read_bytes(path)
     if _R_FILE.match(data):
-        from bnkl_cli.formats import r_binary
+        from bnkl_cli.formats.networks import r_binary
 
         return r_binary.read(data, name, chosen)
     if chosen is not None:
@@ -44,7 +44,7 @@ def read_network(path: str) -> Network:
         return _read_xml(source)
     if kind == "json":
         return _read_json(source)
-    return import_module(f"bnkl_cli.formats.{kind}").read(source)
+    return import_module(f"bnkl_cli.formats.networks.{kind}").read(source)
 
 
 def _format_of(source: Source) -> str:
@@ -66,7 +66,8 @@ def _format_of(source: Source) -> str:
 
 
 def _read_xml(source: Source) -> Network:
-    from bnkl_cli.formats import xdsl, xml_tree, xmlbif
+    from bnkl_cli.formats import xml_tree
+    from bnkl_cli.formats.networks import xdsl, xmlbif
 
     root = xml_tree.parse(source)
     if root.tag not in ("bif", "smile"):
@@ -75,7 +76,8 @@ def _read_xml(source: Source) -> Network:
 
 
 def _read_json(source: Source) -> Network:
-    from bnkl_cli.formats import bn_fit, joint_json, json_values, pgmpy_json, r_values
+    from bnkl_cli.formats import joint_json, json_values, r_values
+    from bnkl_cli.formats.networks import bn_fit, pgmpy_json
 
     document = json_values.parse(source)
     try:

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.cells import MISSING_STATE, BadCell, Labels, NumberReader, StateReader
-from bnkl_cli.formats.header import Header, find_header, has_row_names
 from bnkl_cli.formats.source import STDIN, as_text, display_name, opened
+from bnkl_cli.formats.tables.cells import MISSING_STATE, BadCell, Labels, NumberReader, StateReader
+from bnkl_cli.formats.tables.header import Header, find_header, has_row_names
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, Variable
 from bnkl_cli.wording import counted, csv_cell, did_you_mean, listed

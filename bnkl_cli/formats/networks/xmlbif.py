@@ -1,7 +1,7 @@
 """Reads XMLBIF 0.2 and 0.3."""
 
-from bnkl_cli.formats.builder import Builder
-from bnkl_cli.formats.rows import LabelledRows
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.labelled_rows import LabelledRows
 from bnkl_cli.formats.xml_tree import Element
 from bnkl_cli.model.network import Network
 

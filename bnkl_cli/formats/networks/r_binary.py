@@ -8,8 +8,8 @@ import numpy as np
 from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, parse_data
 
 from bnkl_cli.errors import BnklError, InputError, LimitError
-from bnkl_cli.formats import bn_fit
 from bnkl_cli.formats.json_values import WrongShape
+from bnkl_cli.formats.networks import bn_fit
 from bnkl_cli.formats.r_values import r_array, r_list
 from bnkl_cli.formats.source import ELSE_WINDOWS_1252, MAX_NESTING, too_deep
 from bnkl_cli.model.network import Network

@@ -4,9 +4,9 @@ import re
 
 from lark import Token
 
-from bnkl_cli.formats import blocks
-from bnkl_cli.formats.builder import Builder
-from bnkl_cli.formats.rows import LabelledRows
+from bnkl_cli.formats.networks import blocks
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.labelled_rows import LabelledRows
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import parse, without_c_comments
 from bnkl_cli.model.network import Network

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.cells import as_number, is_missing, plain_label
-from bnkl_cli.formats.table import DataTable
+from bnkl_cli.formats.tables.cells import as_number, is_missing, plain_label
+from bnkl_cli.formats.tables.table import DataTable
 from bnkl_cli.model.network import Variable
 from bnkl_cli.wording import listed, shortened
 

@@ -6,7 +6,7 @@ from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
-from bnkl_cli.formats.cells import Labels
+from bnkl_cli.formats.tables.cells import Labels
 
 # On a tie the first wins, so that a lone column may hold decimal commas.
 _DELIMITERS = ";\t,| "

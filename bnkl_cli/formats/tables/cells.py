@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from bnkl_cli.formats.builder import LARGEST_NUMBER, clean_name
+from bnkl_cli.formats.networks.builder import LARGEST_NUMBER, clean_name
 from bnkl_cli.model.network import Array, Variable
 from bnkl_cli.wording import did_you_mean, listed, looks_like_formula, shortened
 
