@@ -8,9 +8,10 @@ import pytest
 from oracle import FAMILIES, SEEDS, random_pair, random_spec
 
 from bnkl_cli import LimitError, entropy, kl, load
-from bnkl_cli.inference import contraction, gaussian, planner
-from bnkl_cli.inference.components import Components
-from bnkl_cli.inference.walk import plan_walk
+from bnkl_cli.inference.gaussian import routes
+from bnkl_cli.inference.discrete import contraction, planner
+from bnkl_cli.inference.gaussian.components import Components
+from bnkl_cli.inference.gaussian.walk import plan_walk
 
 every_family = pytest.mark.parametrize("family", FAMILIES)
 every_seed = pytest.mark.parametrize("seed", SEEDS)
@@ -71,9 +72,9 @@ def test_forward_moments_equal_enumeration(write, monkeypatch, family, seed, wal
         batches = [[request] for request in requests] if walks == "one per node" else [requests]
         cells, from_marginal = 1 if walks == "conditioned" else 1e9, walks == "from the marginal"
         plans = [plan_walk(marginals.network, batch, cells, 1e300, from_marginal=from_marginal) for batch in batches]
-        return gaussian.GaussianPlan(Components(marginals, requests), plans, 1.0, 1.0)
+        return routes.GaussianPlan(Components(marginals, requests), plans, 1.0, 1.0)
 
-    monkeypatch.setattr(gaussian, "plan_for", forced)
+    monkeypatch.setattr(routes, "plan_for", forced)
     monkeypatch.setattr(Components, "slabs", None)
     check_by_node(write, *random_pair(family, seed))
 
@@ -81,9 +82,9 @@ def test_forward_moments_equal_enumeration(write, monkeypatch, family, seed, wal
 @pytest.mark.parametrize("family", ["gaussian", "clg"])
 @pytest.mark.parametrize("seed", range(10))
 def test_components_in_small_blocks_equal_enumeration(write, monkeypatch, family, seed):
-    monkeypatch.setattr("bnkl_cli.inference.components.WIDE_ENOUGH", 2)
-    monkeypatch.setattr("bnkl_cli.inference.components.BLOCK_CELLS", 1)
-    monkeypatch.setattr(gaussian, "LEAST_WALK_WORK", math.inf)
+    monkeypatch.setattr("bnkl_cli.inference.gaussian.components.WIDE_ENOUGH", 2)
+    monkeypatch.setattr("bnkl_cli.inference.gaussian.components.BLOCK_CELLS", 1)
+    monkeypatch.setattr(routes, "LEAST_WALK_WORK", math.inf)
     check_by_node(write, *random_pair(family, seed))
 
 
@@ -104,7 +105,7 @@ def test_divided_plans_and_blas_equal_enumeration(write, monkeypatch, seed):
 def test_little_memory_gives_the_same_answer(write, monkeypatch, seed):
     sweeps = []
     monkeypatch.setattr(
-        "bnkl_cli.inference.marginals.run",
+        "bnkl_cli.inference.discrete.marginals.run",
         lambda sweep, *rest, **named: sweeps.append(sweep) or contraction.run(sweep, *rest, **named),
     )
     p, q = dense_pair(seed)

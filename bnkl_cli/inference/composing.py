@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from bnkl_cli.inference.contraction import marginal
-from bnkl_cli.inference.gaussian import check_finite
+from bnkl_cli.inference.discrete.contraction import marginal
+from bnkl_cli.inference.gaussian.moments import Moments, Request
+from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.inference.local import log
-from bnkl_cli.inference.moments import Moments, Request
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.model.joint import Joint
 from bnkl_cli.model.network import Array, Network, Scope, rows_within, switches_of

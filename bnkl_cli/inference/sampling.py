@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bnkl_cli.inference.gaussian import check_finite
+from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, Network

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnkl_cli.inference.components import Components, Slab
-from bnkl_cli.inference.gaussian import check_finite
-from bnkl_cli.inference.residuals import request_for
+from bnkl_cli.inference.gaussian.components import Components, Slab
+from bnkl_cli.inference.gaussian.residuals import request_for
+from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.measures.dense import NormalKL
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.sparse import kl_terms

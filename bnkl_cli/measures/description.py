@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from bnkl_cli.errors import InputError, LimitError
-from bnkl_cli.inference.gaussian import plan_for
-from bnkl_cli.inference.residuals import request_for
+from bnkl_cli.inference.gaussian.residuals import request_for
+from bnkl_cli.inference.gaussian.routes import plan_for
 from bnkl_cli.limits import CELL_BYTES, Limits, TooMuchWork
 from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.reference import Reference

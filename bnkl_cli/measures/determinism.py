@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.inference.gaussian import family_moments
-from bnkl_cli.inference.marginals import Marginals
-from bnkl_cli.inference.residuals import request_for, residual
+from bnkl_cli.inference.discrete.marginals import Marginals
+from bnkl_cli.inference.gaussian.residuals import request_for, residual
+from bnkl_cli.inference.gaussian.routes import family_moments
 from bnkl_cli.measures.terms import Fault
 from bnkl_cli.model.network import Array, Network, Scope
 from bnkl_cli.wording import listed

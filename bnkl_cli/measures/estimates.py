@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.inference.gaussian import check_finite
+from bnkl_cli.inference.gaussian.residuals import request_for
+from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.inference.local import log, normal_kl, row_entropy, weighted
-from bnkl_cli.inference.residuals import request_for
 from bnkl_cli.measures.determinism import NEGLIGIBLE, Evidence, classified, exact_nodes, verdict
 from bnkl_cli.measures.reference import undefined_error
 from bnkl_cli.measures.sparse import (

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.inference.moments import COLLINEAR, Moments, Regression, Request, regression, with_observations
+from bnkl_cli.inference.gaussian.moments import COLLINEAR, Moments, Regression, Request, regression, with_observations
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.projection import conditional, gaussian_node, request_of

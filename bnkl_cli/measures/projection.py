@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnkl_cli.inference.gaussian import family_moments
-from bnkl_cli.inference.moments import COLLINEAR, Moments, Regression, Request, regression
+from bnkl_cli.inference.gaussian.moments import COLLINEAR, Moments, Regression, Request, regression
+from bnkl_cli.inference.gaussian.routes import family_moments
 from bnkl_cli.measures.determinism import Uncertain, exact_nodes
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.sparse import has_same_parents, kl_terms

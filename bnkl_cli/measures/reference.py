@@ -1,7 +1,7 @@
 """The network whose expectations are taken, with what has been worked out about it."""
 
 from bnkl_cli.errors import InputError, LimitError
-from bnkl_cli.inference.marginals import Marginals
+from bnkl_cli.inference.discrete.marginals import Marginals
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.network import Array, Network, configuration, discrete_parents, given
 from bnkl_cli.model.repair import with_placeholders

@@ -3,8 +3,8 @@
 import math
 from itertools import combinations
 
+from bnkl_cli.inference.discrete.ordering import eliminate, moral_graph
 from bnkl_cli.inference.local import expectation, log, row_entropy
-from bnkl_cli.inference.ordering import eliminate, moral_graph
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.steps import Equation, Grid, Part, Step
 from bnkl_cli.measures.terms import total_of

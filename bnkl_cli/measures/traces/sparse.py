@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from bnkl_cli.inference.components import Components
-from bnkl_cli.inference.gaussian import plan_for
+from bnkl_cli.inference.gaussian.components import Components
+from bnkl_cli.inference.gaussian.residuals import request_for
+from bnkl_cli.inference.gaussian.routes import plan_for
 from bnkl_cli.inference.local import expectation, normal_entropy
-from bnkl_cli.inference.residuals import request_for
 from bnkl_cli.limits import CELL_BYTES
 from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.reference import Reference

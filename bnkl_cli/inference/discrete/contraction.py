@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bnkl_cli.inference.sweep import ONE, Sweep, Variables
+from bnkl_cli.inference.discrete.sweep import ONE, Sweep, Variables
 from bnkl_cli.model.network import Array, Scope
 from bnkl_cli.progress import Task
 

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bnkl_cli.inference.moments import Request
-from bnkl_cli.inference.sweep import Variables
+from bnkl_cli.inference.discrete.sweep import Variables
+from bnkl_cli.inference.gaussian.moments import Request
 from bnkl_cli.limits import MOST_AXES
 from bnkl_cli.model.graph import ancestral_order
 from bnkl_cli.model.network import Network, Scope

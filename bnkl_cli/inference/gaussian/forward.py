@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnkl_cli.inference.marginals import Marginals
-from bnkl_cli.inference.moments import Moments, Request
-from bnkl_cli.inference.walk import Walk
+from bnkl_cli.inference.discrete.marginals import Marginals
+from bnkl_cli.inference.gaussian.moments import Moments, Request
+from bnkl_cli.inference.gaussian.walk import Walk
 from bnkl_cli.model.network import Array, GaussianNode, Scope
 from bnkl_cli.progress import Task
 

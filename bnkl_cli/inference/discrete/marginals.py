@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnkl_cli.inference.contraction import Table, kept_above_zero, marginal, run
-from bnkl_cli.inference.planner import Plan, Planner
-from bnkl_cli.inference.sweep import Variables
+from bnkl_cli.inference.discrete.contraction import Table, kept_above_zero, marginal, run
+from bnkl_cli.inference.discrete.planner import Plan, Planner
+from bnkl_cli.inference.discrete.sweep import Variables
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.network import Array, Network, Scope
 from bnkl_cli.progress import Task

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnkl_cli.errors import LimitError
-from bnkl_cli.inference.components import Components
-from bnkl_cli.inference.forward import Part, follow
+from bnkl_cli.inference.discrete.marginals import Marginals
+from bnkl_cli.inference.gaussian.components import Components
+from bnkl_cli.inference.gaussian.forward import Part, follow
+from bnkl_cli.inference.gaussian.moments import Moments, Request, accumulated
+from bnkl_cli.inference.gaussian.residuals import request_for, residual
+from bnkl_cli.inference.gaussian.walk import CALL_WORK, CALLS_PER_READING, Walk, plan_walk
 from bnkl_cli.inference.local import normal_kl
-from bnkl_cli.inference.marginals import Marginals
-from bnkl_cli.inference.moments import Moments, Request, accumulated
-from bnkl_cli.inference.residuals import request_for, residual
-from bnkl_cli.inference.walk import CALL_WORK, CALLS_PER_READING, Walk, plan_walk
 from bnkl_cli.model.network import Network
 from bnkl_cli.progress import Task
 

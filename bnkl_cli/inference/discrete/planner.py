@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from bnkl_cli.inference.ordering import Elimination, Rule, eliminate, moral_graph
-from bnkl_cli.inference.sweep import PRODUCTS_PER_CELL, STEP_WORK, Sweep, Variables, build_sweep, costed
+from bnkl_cli.inference.discrete.ordering import Elimination, Rule, eliminate, moral_graph
+from bnkl_cli.inference.discrete.sweep import PRODUCTS_PER_CELL, STEP_WORK, Sweep, Variables, build_sweep, costed
 from bnkl_cli.limits import CELLS_PER_SECOND, Limits
 from bnkl_cli.model.graph import ancestral_order, topological_order
 

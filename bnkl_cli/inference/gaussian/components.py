@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnkl_cli.inference.discrete.marginals import Marginals
+from bnkl_cli.inference.gaussian.moments import Moments, Request, accumulated
 from bnkl_cli.inference.local import normal_kl
-from bnkl_cli.inference.marginals import Marginals
-from bnkl_cli.inference.moments import Moments, Request, accumulated
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.progress import Task

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnkl_cli.inference.moments import Moments, Request
+from bnkl_cli.inference.gaussian.moments import Moments, Request
 from bnkl_cli.model.network import Array, Network
 
 

@@ -1,0 +1,1 @@
+"""Plans and contracts a list of factors."""
