@@ -9,8 +9,8 @@ from typing import Literal, TypedDict, Unpack
 from bnkl_cli.errors import InputError
 from bnkl_cli.formats.networks.reading import read_network
 from bnkl_cli.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, Limits
-from bnkl_cli.measures.comparison import Ranking, rank
-from bnkl_cli.measures.methods import Settings, measure
+from bnkl_cli.measures.dispatch import Settings, measure
+from bnkl_cli.measures.ranking import Ranking, rank
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import METHODS, UNITS, Method, Result, Unit
 from bnkl_cli.model.matching import aligned

@@ -8,7 +8,7 @@ from bnkl_cli.commands.showing import Report, note_what_is_missing, show
 from bnkl_cli.commands.streams import say
 from bnkl_cli.report import threshold
 from bnkl_cli.report.progress_bar import progress_bar
-from bnkl_cli.report.ranking import ranking_blocks, ranking_record, ranking_rows
+from bnkl_cli.report.rankings import ranking_blocks, ranking_record, ranking_rows
 
 
 @click.command(short_help="Rank candidate networks against a reference.")

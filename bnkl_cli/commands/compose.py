@@ -10,8 +10,8 @@ from bnkl_cli.formats.joint_json import as_document
 from bnkl_cli.formats.output import write_text
 from bnkl_cli.inference import composing
 from bnkl_cli.limits import Limits
+from bnkl_cli.making.joint_trace import compose_steps, joint_parts
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.traces.joints import compose_steps, joint_parts
 from bnkl_cli.model.network import switches_of
 from bnkl_cli.report.blocks import Facts, Headline, step_blocks
 from bnkl_cli.report.progress_bar import progress_bar

@@ -6,9 +6,9 @@ from bnkl_cli.formats.graphs.model_string import read_dag
 from bnkl_cli.formats.joint_json import read_joint
 from bnkl_cli.formats.networks.writing import format_for
 from bnkl_cli.formats.source import display_name
-from bnkl_cli.measures import decomposing
+from bnkl_cli.making import decomposing
+from bnkl_cli.making.joint_trace import decompose_steps
 from bnkl_cli.measures.result import Unit, in_unit
-from bnkl_cli.measures.traces.joints import decompose_steps
 from bnkl_cli.report.progress_bar import progress_bar
 from bnkl_cli.wording import figure
 

@@ -7,7 +7,7 @@ from bnkl_cli.formats.networks.writing import format_for
 from bnkl_cli.formats.tables.guessing import guess_variables
 from bnkl_cli.formats.tables.table import DataTable
 from bnkl_cli.limits import Limits
-from bnkl_cli.measures import fitting
+from bnkl_cli.making import fitting
 from bnkl_cli.model.network import Network
 from bnkl_cli.report.progress_bar import progress_bar
 from bnkl_cli.wording import counted, listed

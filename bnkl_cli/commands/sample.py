@@ -12,8 +12,8 @@ from bnkl_cli.formats.output import STDOUT, write_text
 from bnkl_cli.formats.tables import table
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits
-from bnkl_cli.measures.estimates import refusing_undefined
-from bnkl_cli.measures.methods import DEFAULT_SAMPLES, fresh_seed
+from bnkl_cli.measures.dispatch import DEFAULT_SAMPLES, fresh_seed
+from bnkl_cli.measures.methods.empirical import refusing_undefined
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.report.blocks import Facts, Headline
 from bnkl_cli.report.progress_bar import progress_bar

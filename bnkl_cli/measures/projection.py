@@ -10,8 +10,8 @@ import numpy as np
 from bnkl_cli.inference.gaussian.moments import COLLINEAR, Moments, Regression, Request, regression
 from bnkl_cli.inference.gaussian.routes import family_moments
 from bnkl_cli.measures.determinism import Uncertain, exact_nodes
+from bnkl_cli.measures.methods.sparse import has_same_parents, kl_terms
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.sparse import has_same_parents, kl_terms
 from bnkl_cli.measures.terms import ROUNDING, Terms, total_of
 from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, Variable
 from bnkl_cli.wording import listed

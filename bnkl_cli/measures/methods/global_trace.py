@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from bnkl_cli.inference.composing import log_joint, normals
-from bnkl_cli.measures import dense
-from bnkl_cli.measures.steps import Equation, Grid, Part, Step
-from bnkl_cli.measures.traces.gaussian import (
+from bnkl_cli.measures.methods import global_ as dense
+from bnkl_cli.measures.methods.sparse_gaussian_trace import (
     KL_FORMULA,
     component_grids,
     determinant,
@@ -15,8 +14,9 @@ from bnkl_cli.measures.traces.gaussian import (
     normal_grid,
     too_large_to_show,
 )
-from bnkl_cli.measures.traces.notation import by_configuration, closed, log_sum, matrix, quantity, short, written_out
-from bnkl_cli.measures.traces.sparse import component_parts
+from bnkl_cli.measures.methods.sparse_trace import component_parts
+from bnkl_cli.measures.notation import by_configuration, closed, log_sum, matrix, quantity, short, written_out
+from bnkl_cli.measures.steps import Equation, Grid, Part, Step
 from bnkl_cli.model.network import Array, Network, Scope
 
 ENTROPY_FORMULA = "H = N/2 + N/2 log 2π + ½ log det Σ"

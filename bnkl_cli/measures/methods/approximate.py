@@ -7,9 +7,9 @@ import numpy as np
 from bnkl_cli.inference.gaussian.components import Components, Slab
 from bnkl_cli.inference.gaussian.residuals import request_for
 from bnkl_cli.inference.gaussian.routes import check_finite
-from bnkl_cli.measures.dense import NormalKL
+from bnkl_cli.measures.methods.global_ import NormalKL
+from bnkl_cli.measures.methods.sparse import kl_terms
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.sparse import kl_terms
 from bnkl_cli.measures.terms import Terms
 from bnkl_cli.model.network import Array, Network
 

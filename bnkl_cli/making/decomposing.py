@@ -8,8 +8,8 @@ import numpy as np
 from bnkl_cli.inference.composing import joint_marginal, joint_moments
 from bnkl_cli.inference.gaussian.moments import COLLINEAR
 from bnkl_cli.inference.local import LOG_2_PI_E, expectation, log
+from bnkl_cli.measures.methods.sparse import local_entropies
 from bnkl_cli.measures.projection import best_regression, conditional, request_of
-from bnkl_cli.measures.sparse import local_entropies
 from bnkl_cli.model.dag import Dag, check_kinds
 from bnkl_cli.model.joint import Joint
 from bnkl_cli.model.matching import check_same_names

@@ -3,10 +3,14 @@
 import numpy as np
 
 from bnkl_cli.inference.composing import joint_marginal
-from bnkl_cli.measures.decomposing import Decomposition
-from bnkl_cli.measures.steps import Equation, Part, Step
-from bnkl_cli.measures.traces.gaussian import cholesky_of, component_grids, mean_equations, regression_in_words
-from bnkl_cli.measures.traces.notation import (
+from bnkl_cli.making.decomposing import Decomposition
+from bnkl_cli.measures.methods.sparse_gaussian_trace import (
+    cholesky_of,
+    component_grids,
+    mean_equations,
+    regression_in_words,
+)
+from bnkl_cli.measures.notation import (
     MOST_COLUMNS,
     MOST_COMPONENTS,
     MOST_NODES,
@@ -20,6 +24,7 @@ from bnkl_cli.measures.traces.notation import (
     short,
     states_in,
 )
+from bnkl_cli.measures.steps import Equation, Part, Step
 from bnkl_cli.model.joint import Joint
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import listed

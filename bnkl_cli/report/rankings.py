@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from bnkl_cli.measures.comparison import Failed, Ranking, Scored
+from bnkl_cli.measures.ranking import Failed, Ranking, Scored
 from bnkl_cli.measures.result import Result, arcs_by_change
 from bnkl_cli.measures.steps import Cell, Grid
 from bnkl_cli.report.blocks import Block, Facts, Heading, Headline, step_blocks

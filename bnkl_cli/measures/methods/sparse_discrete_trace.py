@@ -5,10 +5,7 @@ from itertools import combinations
 
 from bnkl_cli.inference.discrete.ordering import eliminate, moral_graph
 from bnkl_cli.inference.local import expectation, log, row_entropy
-from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.steps import Equation, Grid, Part, Step
-from bnkl_cli.measures.terms import total_of
-from bnkl_cli.measures.traces.notation import (
+from bnkl_cli.measures.notation import (
     added,
     braced,
     by_configuration,
@@ -18,6 +15,9 @@ from bnkl_cli.measures.traces.notation import (
     short,
     weighted_sum,
 )
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.steps import Equation, Grid, Part, Step
+from bnkl_cli.measures.terms import total_of
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import listed
 

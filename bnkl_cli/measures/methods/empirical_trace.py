@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from bnkl_cli.measures.determinism import exact_nodes
-from bnkl_cli.measures.estimates import Estimate
+from bnkl_cli.measures.methods.empirical import Estimate
+from bnkl_cli.measures.methods.sparse_gaussian_trace import regression_in_words
+from bnkl_cli.measures.notation import MOST_NODES, closed, left_out, partial_order, quantity, short, term_steps
 from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
-from bnkl_cli.measures.traces.gaussian import regression_in_words
-from bnkl_cli.measures.traces.notation import MOST_NODES, closed, left_out, partial_order, quantity, short, term_steps
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import counted, listed
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import repeat
 from typing import NamedTuple
 
-from bnkl_cli.measures import sparse
 from bnkl_cli.measures.determinism import exact_nodes
+from bnkl_cli.measures.methods import sparse
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Method, Result, Unit, converted
 from bnkl_cli.measures.terms import Terms, cause_count, causes, node_term
@@ -41,7 +41,7 @@ def measure(reference: Reference, q: Network | None, settings: Settings) -> Resu
     networks = [reference.as_read, *([q] if q else [])]
     method, warnings = _method_to_run(reference.network, q, settings)
     if method == "global":
-        from bnkl_cli.measures import dense
+        from bnkl_cli.measures.methods import global_ as dense
 
         dense.check_fits(reference.network, q or reference.network, reference.limits)
     blank = Result(
@@ -104,14 +104,14 @@ def _exact_terms(reference: Reference, q: Network | None, settings: Settings, bl
 def _sparse(reference: Reference, q: Network | None, settings: Settings, blank: Result) -> Result:
     result, terms = _exact_terms(reference, q, settings, blank)
     if settings.trace:
-        from bnkl_cli.measures.traces.sparse import sparse_steps
+        from bnkl_cli.measures.methods.sparse_trace import sparse_steps
 
         result = replace(result, steps=tuple(sparse_steps(reference, q, terms)))
     return result
 
 
 def _global(reference: Reference, q: Network | None, settings: Settings, blank: Result) -> Result:
-    from bnkl_cli.measures import dense
+    from bnkl_cli.measures.methods import global_ as dense
 
     p = reference.network
     found = dense.kl(p, q) if q else dense.entropy(p)
@@ -119,20 +119,20 @@ def _global(reference: Reference, q: Network | None, settings: Settings, blank: 
     result = _exact_terms(reference, q, settings, blank)[0] if settings.by_node or found.total == math.inf else blank
     result = replace(result, value=found.total, warnings=(*result.warnings, *found.warnings))
     if settings.trace:
-        from bnkl_cli.measures.traces.dense import global_steps
+        from bnkl_cli.measures.methods.global_trace import global_steps
 
         result = replace(result, steps=tuple(global_steps(p, q, found)))
     return result
 
 
 def _approximate(reference: Reference, q: Network | None, settings: Settings, blank: Result) -> Result:
-    from bnkl_cli.measures.bounds import approximate_kl
+    from bnkl_cli.measures.methods.approximate import approximate_kl
 
     assert q
     terms, lower, upper = approximate_kl(reference, q)
     result = _with_terms(replace(blank, exact=False, lower=lower, upper=upper), reference.network, q, terms, settings)
     if settings.trace:
-        from bnkl_cli.measures.traces.bounds import approximate_steps
+        from bnkl_cli.measures.methods.approximate_trace import approximate_steps
 
         result = replace(result, steps=tuple(approximate_steps(reference, q, terms)))
     return result
@@ -140,7 +140,7 @@ def _approximate(reference: Reference, q: Network | None, settings: Settings, bl
 
 def _from_rows(reference: Reference, networks: list[Network], settings: Settings, blank: Result) -> Result:
     from bnkl_cli.inference.sampling import sample_rows
-    from bnkl_cli.measures import estimates
+    from bnkl_cli.measures.methods import empirical as estimates
 
     p, q = reference.network, with_placeholders(networks[1]) if networks[1:] else None
     data = settings.data if blank.method == "empirical" else None
@@ -172,7 +172,7 @@ def _from_rows(reference: Reference, networks: list[Network], settings: Settings
         _with_terms(blank, p, q, found.terms, settings), standard_error=found.standard_error, samples=found.samples
     )
     if settings.trace:
-        from bnkl_cli.measures.traces.estimates import estimate_steps
+        from bnkl_cli.measures.methods.empirical_trace import estimate_steps
 
         result = replace(result, steps=tuple(estimate_steps(p, q, found, by_own_value)))
     return result

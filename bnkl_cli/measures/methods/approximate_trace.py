@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from bnkl_cli.measures.bounds import TraceBounds, components_of, trace_bounds
+from bnkl_cli.measures.methods.approximate import TraceBounds, components_of, trace_bounds
+from bnkl_cli.measures.methods.sparse_gaussian_trace import KL_FORMULA, factor_steps, kl_equation
+from bnkl_cli.measures.methods.sparse_trace import discrete_steps
+from bnkl_cli.measures.notation import MOST_COLUMNS, by_configuration, closed, short, weighted_sum
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.steps import Equation, Part, Step
 from bnkl_cli.measures.terms import Terms
-from bnkl_cli.measures.traces.gaussian import KL_FORMULA, factor_steps, kl_equation
-from bnkl_cli.measures.traces.notation import MOST_COLUMNS, by_configuration, closed, short, weighted_sum
-from bnkl_cli.measures.traces.sparse import discrete_steps
 from bnkl_cli.model.network import Array, Network
 
 BOUNDS_FORMULA = "N + log (det Σ / det Σ') ≤ tr(Σ'⁻¹ Σ) ≤ ‖C'⁻¹‖² ‖C‖²"

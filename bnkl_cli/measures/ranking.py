@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from bnkl_cli.errors import BnklError, LimitError
-from bnkl_cli.measures.methods import Settings, fresh_seed, measure
+from bnkl_cli.measures.dispatch import Settings, fresh_seed, measure
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Result
 from bnkl_cli.model.equivalence import structural_hamming_distance

@@ -11,14 +11,14 @@ from bnkl_cli.inference.gaussian.residuals import request_for
 from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.inference.local import log, normal_kl, row_entropy, weighted
 from bnkl_cli.measures.determinism import NEGLIGIBLE, Evidence, classified, exact_nodes, verdict
-from bnkl_cli.measures.reference import undefined_error
-from bnkl_cli.measures.sparse import (
+from bnkl_cli.measures.methods.sparse import (
     changed_nodes,
     degenerate_entropy_warnings,
     has_same_parents,
     local_entropies,
     table_like,
 )
+from bnkl_cli.measures.reference import undefined_error
 from bnkl_cli.measures.terms import Fault, Terms, total_of
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.graph import with_descendant_among

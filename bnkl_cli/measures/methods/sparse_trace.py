@@ -10,12 +10,10 @@ from bnkl_cli.inference.gaussian.routes import plan_for
 from bnkl_cli.inference.local import expectation, normal_entropy
 from bnkl_cli.limits import CELL_BYTES
 from bnkl_cli.measures.determinism import exact_nodes
-from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.sparse import changed_nodes
-from bnkl_cli.measures.steps import Equation, Part, Step
-from bnkl_cli.measures.terms import Terms
-from bnkl_cli.measures.traces import discrete, gaussian
-from bnkl_cli.measures.traces.notation import (
+from bnkl_cli.measures.methods import sparse_discrete_trace as discrete
+from bnkl_cli.measures.methods import sparse_gaussian_trace as gaussian
+from bnkl_cli.measures.methods.sparse import changed_nodes
+from bnkl_cli.measures.notation import (
     MOST_COLUMNS,
     MOST_NODES,
     braced,
@@ -25,6 +23,9 @@ from bnkl_cli.measures.traces.notation import (
     term_steps,
     weighted_sum,
 )
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.steps import Equation, Part, Step
+from bnkl_cli.measures.terms import Terms
 from bnkl_cli.model.network import Array, Network, Scope, switches_of
 from bnkl_cli.wording import byte_size, counted, magnitude
 

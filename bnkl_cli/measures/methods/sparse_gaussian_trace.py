@@ -8,10 +8,8 @@ import numpy as np
 
 from bnkl_cli.inference.composing import factors
 from bnkl_cli.inference.local import expectation, normal_entropy
-from bnkl_cli.measures.dense import NormalKL
-from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.steps import Equation, Grid, Part, Step
-from bnkl_cli.measures.traces.notation import (
+from bnkl_cli.measures.methods.global_ import NormalKL
+from bnkl_cli.measures.notation import (
     MOST_COLUMNS,
     MOST_COMPONENTS,
     added,
@@ -26,6 +24,8 @@ from bnkl_cli.measures.traces.notation import (
     tidy,
     weighted_sum,
 )
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.steps import Equation, Grid, Part, Step
 from bnkl_cli.model.network import Array, Network, Scope, Variable
 
 KL_FORMULA = "KL = ½ [ tr(Σ'⁻¹ Σ) + (μ' − μ)ᵀ Σ'⁻¹ (μ' − μ) − N + log (det Σ' / det Σ) ]"

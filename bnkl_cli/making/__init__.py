@@ -1,0 +1,1 @@
+"""Networks and rows that bnkl makes: fitted, sampled, composed and decomposed."""

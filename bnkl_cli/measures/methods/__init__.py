@@ -1,0 +1,1 @@
+"""A module for each --method, beside its trace. `global` is a keyword, and so `global_`."""
