@@ -3,7 +3,7 @@ BIN := .venv/bin
 # An editable install is not compiled, and with PYTHONDONTWRITEBYTECODE set every start would pay for that.
 COMPILE := @$(BIN)/python -m compileall -q bnkl_cli
 
-.PHONY: run test bench
+.PHONY: run test bench same-output
 
 run: .venv/installed
 	$(COMPILE)
@@ -23,6 +23,10 @@ test: .venv/installed-dev
 bench: .venv/installed-dev
 	$(COMPILE)
 	$(BIN)/python -m benchmarks $(if $(NETWORKS),--networks "$(NETWORKS)") $(ONLY)
+
+# make same-output REVISION=main CASES=cases.jsonl [GROUPS="a b"]; see docs/development.md
+same-output: .venv/installed
+	$(BIN)/python tests/release/same_output.py "$(REVISION)" "$(CASES)" $(GROUPS)
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "bnkl needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -8,8 +8,8 @@ import pytest
 from oracle import FAMILIES, SEEDS, random_pair, random_spec
 
 from bnkl_cli import LimitError, entropy, kl, load
-from bnkl_cli.inference.gaussian import routes
 from bnkl_cli.inference.discrete import contraction, planner
+from bnkl_cli.inference.gaussian import routes
 from bnkl_cli.inference.gaussian.components import Components
 from bnkl_cli.inference.gaussian.walk import plan_walk
 
