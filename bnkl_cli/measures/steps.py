@@ -3,7 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-Cell = str | int | float
+
+class Bar(NamedTuple):
+    """A cell that draws a size. Its column gives way first where a table is too wide."""
+
+    share: float  # of the full width, from -1 to 1; a negative one is drawn lighter
+
+
+Cell = str | int | float | Bar
 
 
 class Grid(NamedTuple):

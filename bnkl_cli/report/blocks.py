@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bnkl_cli.measures.result import NodeTerm
-from bnkl_cli.measures.steps import Cell, Equation, Grid, Step
+from bnkl_cli.measures.steps import Bar, Cell, Equation, Grid, Step
 from bnkl_cli.wording import figure
+
+BAR_WIDTH = 10
 
 
 class Headline(NamedTuple):
@@ -33,20 +35,36 @@ class Graph(NamedTuple):
 Block = str | Grid | Equation | Headline | Heading | Formula | Facts | Graph
 
 
+def bar_text(bar: Bar, width: int = BAR_WIDTH) -> str:
+    block = "█" if bar.share > 0 else "░"
+    return block * round(width * min(abs(bar.share), 1))
+
+
 def cell_text(cell: Cell, decimals: int) -> str:
-    return cell if isinstance(cell, str) else figure(cell, decimals) if isinstance(cell, float) else f"{cell:,}"
+    match cell:
+        case str():
+            return cell
+        case Bar():
+            return bar_text(cell)
+        case float():
+            return figure(cell, decimals)
+    return f"{cell:,}"
 
 
 def numeric_columns(grid: Grid) -> list[bool]:
-    return [any(not isinstance(row[at], str) for row in grid.rows) for at in range(len(grid.header))]
+    return [any(not isinstance(row[at], str | Bar) for row in grid.rows) for at in range(len(grid.header))]
 
 
 def equation_text(equation: Equation) -> str:
-    return " = ".join(filter(None, (equation.name, equation.working, figure(equation.value))))
+    sides = (equation.name, equation.working, figure(equation.value))
+    return " = ".join(side for side in sides if side)
 
 
 def step_blocks(steps: Sequence[Step]) -> list[Block]:
     blocks: list[Block] = []
     for number, step in enumerate(steps, start=1):
-        blocks += [Heading(f"{number}. {step.title}"), *[Formula(step.formula)] * bool(step.formula), *step.parts]
+        blocks.append(Heading(f"{number}. {step.title}"))
+        if step.formula:
+            blocks.append(Formula(step.formula))
+        blocks += step.parts
     return blocks
