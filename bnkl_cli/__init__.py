@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from bnkl_cli.errors import BnklError, InputError, LimitError
 
 if TYPE_CHECKING:
-    from bnkl_cli.api import Network, Result, entropy, kl, load
+    from bnkl_cli.api.public import Network, Result, entropy, kl, load
 
 __version__ = "0.1.0"
 __all__ = ["BnklError", "InputError", "LimitError", "Network", "Result", "entropy", "kl", "load"]
@@ -15,6 +15,6 @@ def __getattr__(name: str) -> object:
     """NumPy is imported on first use, so that `bnkl --version` does not wait for it."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from bnkl_cli import api
+    from bnkl_cli.api import public
 
-    return getattr(api, name)
+    return getattr(public, name)

@@ -2,7 +2,8 @@ from typing import Unpack
 
 import click
 
-from bnkl_cli import api
+from bnkl_cli.api import comparing
+from bnkl_cli.api.arguments import Options
 from bnkl_cli.commands import Exit, exit_for, options
 from bnkl_cli.commands.showing import Report, note_what_is_missing, show
 from bnkl_cli.commands.streams import say
@@ -25,7 +26,7 @@ def compare(
     output: str | None,
     smooth: float | None,
     fail_above: float | None,
-    **settings: Unpack[api.Options],
+    **settings: Unpack[Options],
 ) -> None:
     """Rank the candidates by KL(REFERENCE ‖ candidate).
 
@@ -40,7 +41,7 @@ def compare(
     """
     options.check_paths(reference, *candidates, settings["data"], output=output)
     with progress_bar():
-        ranking = api.compare(reference, candidates, smooth=smooth, reverse=reverse, **settings)
+        ranking = comparing.compare(reference, candidates, smooth=smooth, reverse=reverse, **settings)
     scored, by_node = ranking.scored, settings["by_node"]
     doubts = [doubt for row in scored for doubt in threshold.doubts(row.kl, fail_above, row.source)]
     failures = sum(threshold.is_above(row.kl, fail_above) for row in scored)

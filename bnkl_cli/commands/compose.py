@@ -3,7 +3,7 @@ from typing import Literal
 
 import click
 
-from bnkl_cli import api
+from bnkl_cli.api.loading import filled
 from bnkl_cli.commands import options
 from bnkl_cli.commands.showing import Report, show_written
 from bnkl_cli.formats.joint_json import as_document
@@ -47,7 +47,7 @@ def compose(
     """
     options.check_paths(net, output=output)
     with progress_bar():
-        reference = Reference(api.filled(net, undefined), Limits(max_memory, max_work))
+        reference = Reference(filled(net, undefined), Limits(max_memory, max_work))
         network, copies = reference.network, COPIES_AS_JSON if output or form == "json" else 4
         composing.check_size(
             network,

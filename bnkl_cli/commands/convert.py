@@ -2,7 +2,7 @@ from typing import Literal
 
 import click
 
-from bnkl_cli import api
+from bnkl_cli.api.loading import filled
 from bnkl_cli.commands import options
 from bnkl_cli.commands.saving import save_network
 from bnkl_cli.formats.networks.writing import format_for
@@ -27,5 +27,5 @@ def convert(source: str, target: str, to: str | None, undefined: Literal["unifor
     """
     kind = format_for(target, to)
     with progress_bar():
-        network = api.filled(source, undefined)
+        network = filled(source, undefined)
     save_network(network, target, kind, form, [("From", network.source)])

@@ -2,7 +2,9 @@ from typing import Unpack
 
 import click
 
-from bnkl_cli import api
+from bnkl_cli.api import measuring
+from bnkl_cli.api.arguments import Options
+from bnkl_cli.api.loading import load
 from bnkl_cli.commands import options
 from bnkl_cli.commands.showing import show_result
 from bnkl_cli.report.progress_bar import progress_bar
@@ -11,7 +13,7 @@ from bnkl_cli.report.progress_bar import progress_bar
 @click.command(short_help="How much information a network holds.")
 @click.argument("net", type=options.FILE)
 @options.measuring
-def entropy(net: str, form: str, output: str | None, **settings: Unpack[api.Options]) -> None:
+def entropy(net: str, form: str, output: str | None, **settings: Unpack[Options]) -> None:
     """The Shannon entropy H(NET); differential for continuous nodes.
 
     \b
@@ -21,6 +23,6 @@ def entropy(net: str, form: str, output: str | None, **settings: Unpack[api.Opti
     """
     options.check_paths(net, settings["data"], output=output)
     with progress_bar():
-        network = api.load(net)
-        result = api.entropy(network, **settings)
-    show_result(result, network, None, form, output)
+        network = load(net)
+        result = measuring.entropy(network, **settings)
+    show_result(result, network, [("P", network.source)], form, output)

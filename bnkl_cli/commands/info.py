@@ -1,6 +1,6 @@
 import click
 
-from bnkl_cli import api
+from bnkl_cli.api.loading import load
 from bnkl_cli.commands import exit_for, options
 from bnkl_cli.commands.showing import Report, show
 from bnkl_cli.commands.streams import say
@@ -32,7 +32,7 @@ def info(nets: tuple[str, ...], max_memory: int, max_work: float, form: str, out
     with progress_bar():
         for path in nets:
             try:
-                found.append(describe(api.load(path), Limits(max_memory, max_work)))
+                found.append(describe(load(path), Limits(max_memory, max_work)))
             except BnklError as error:
                 failed.append((path, error))
     records = [one._asdict() for one in found] + [{"path": path, "error": str(error)} for path, error in failed]

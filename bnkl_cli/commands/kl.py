@@ -3,12 +3,15 @@ from typing import Unpack
 
 import click
 
-from bnkl_cli import api
+from bnkl_cli.api import measuring
+from bnkl_cli.api.arguments import Options
+from bnkl_cli.api.loading import load
 from bnkl_cli.commands import Exit, options
 from bnkl_cli.commands.showing import show_result
 from bnkl_cli.commands.streams import say
 from bnkl_cli.report import threshold
 from bnkl_cli.report.progress_bar import progress_bar
+from bnkl_cli.report.results import pair_sources
 
 
 @click.command(short_help="How far one network is from another.")
@@ -23,7 +26,7 @@ def kl(
     output: str | None,
     smooth: float | None,
     fail_above: float | None,
-    **settings: Unpack[api.Options],
+    **settings: Unpack[Options],
 ) -> None:
     """The Kullback-Leibler divergence KL(P ‖ Q). P is the reference, such as the truth.
 
@@ -37,12 +40,12 @@ def kl(
     """
     options.check_paths(p, q, settings["data"], output=output)
     with progress_bar():
-        reference, candidate = api.load(p), api.load(q)
-        result = api.kl(reference, candidate, smooth=smooth, **settings)
+        reference, candidate = load(p), load(q)
+        result = measuring.kl(reference, candidate, smooth=smooth, **settings)
     result = replace(result, warnings=(*result.warnings, *threshold.doubts(result, fail_above, candidate.source)))
     above = threshold.is_above(result, fail_above)
     verdict = threshold.verdict(fail_above, above, 1, result.unit)
-    show_result(result, reference, candidate, form, output, verdict)
+    show_result(result, reference, pair_sources(reference, candidate), form, output, verdict)
     if above:
         if form != "table" or output:
             say("Check", f"{verdict}.")

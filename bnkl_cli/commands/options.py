@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import click
 
 from bnkl_cli.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK
-from bnkl_cli.measures.dispatch import DEFAULT_SAMPLES
 from bnkl_cli.measures.result import METHODS, UNITS
+from bnkl_cli.measures.settings import DEFAULT_SAMPLES
 from bnkl_cli.wording import byte_size
 
 Command = TypeVar("Command", bound=Callable[..., Any])

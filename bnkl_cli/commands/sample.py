@@ -3,7 +3,7 @@ from typing import Literal
 
 import click
 
-from bnkl_cli import api
+from bnkl_cli.api.loading import filled
 from bnkl_cli.commands import options
 from bnkl_cli.commands.showing import Report, show_written
 from bnkl_cli.commands.streams import say
@@ -12,9 +12,9 @@ from bnkl_cli.formats.output import STDOUT, write_text
 from bnkl_cli.formats.tables import table
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits
-from bnkl_cli.measures.dispatch import DEFAULT_SAMPLES, fresh_seed
 from bnkl_cli.measures.methods.empirical import refusing_undefined
 from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.settings import DEFAULT_SAMPLES, fresh_seed
 from bnkl_cli.report.blocks import Facts, Headline
 from bnkl_cli.report.progress_bar import progress_bar
 from bnkl_cli.wording import counted
@@ -47,7 +47,7 @@ def sample(
     options.check_paths(net, output=output)
     count, used_seed = samples or DEFAULT_SAMPLES, fresh_seed() if seed is None else seed
     with progress_bar(wanted=not (output == STDOUT and sys.stdout.isatty())):
-        network = api.filled(net, undefined)
+        network = filled(net, undefined)
         reference = Reference(network, Limits(max_memory, max_work))
         warnings = [*network.warnings, *reference.check_defined_quickly(network)]
         warnings += nameless_warnings(network, output)

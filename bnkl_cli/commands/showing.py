@@ -58,17 +58,23 @@ def show_written(report: Report, form: str, written: str | None) -> None:
 
 
 def show_result(
-    result: Result, p: Network, q: Network | None, form: str, output: str | None, verdict: str | None = None
+    result: Result,
+    p: Network,
+    sources: Sequence[tuple[str, str]],
+    form: str,
+    output: str | None,
+    verdict: str | None = None,
 ) -> None:
+    """The last of the `sources` is the network that the result judges."""
     report = Report(
-        blocks=lambda: results.result_blocks(result, p, q, verdict),
+        blocks=lambda: results.result_blocks(result, p, sources, verdict),
         record=lambda: result_record(result),
         warnings=result.warnings,
         rows=lambda: result_rows(result),
         plain=f"{result.value!r}\n",
     )
     show(report, form, output)
-    note_what_is_missing(result, form, q.source if q else p.source, by_node=bool(result.nodes))
+    note_what_is_missing(result, form, sources[-1][1], by_node=bool(result.nodes))
 
 
 def note_what_is_missing(result: Result, form: str, source: str, *, by_node: bool) -> None:

@@ -108,19 +108,22 @@ def matrix(title: str, names: Sequence[str], array: Array, columns: Sequence[str
     return Grid(title, ["", *(names if columns is None else columns)], rows)
 
 
-def term_steps(p: Network, q: Network | None, values: Array, nodes: Sequence[int], formula: str) -> list[Step]:
-    """The terms of these nodes: all of a few, or the largest of many and the sum of the rest."""
+def both_graphs(p: Network, q: Network) -> dict[str, Network]:
+    return {"parents in P": p, "parents in Q": q}
+
+
+def term_steps(networks: dict[str, Network], values: Array, nodes: Sequence[int], formula: str) -> list[Step]:
+    """The terms of these nodes: all of a few, or the largest of many and the sum of the rest.
+
+    Each of the networks gives a column of parents, under its key.
+    """
     shown = [nodes[at] for at in heaviest(values[list(nodes)], MOST_NODES)]
     rest = sorted(set(nodes).difference(shown))
     if rest:
         shown.sort(key=lambda i: -abs(values[i]))
-    networks = {"parents in P": p, "parents in Q": q} if q else {"parents": p}
+    names = next(iter(networks.values())).names
     rows = [
-        [
-            p.names[i],
-            *(listed(net.names_of(net.parents[i]), 4) or "none" for net in networks.values()),
-            values[i].item(),
-        ]
+        [names[i], *(listed(net.names_of(net.parents[i]), 4) or "none" for net in networks.values()), values[i].item()]
         for i in shown
     ]
     total = total_of(values[shown])
@@ -139,7 +142,3 @@ def closed(steps: list[Step], name: str, value: float) -> list[Step]:
     if len(contributions) < 2:
         return steps
     return [*steps, Step("The total", "", [Equation(name, added(contributions), value)])]
-
-
-def quantity(q: Network | None) -> str:
-    return "KL(P ‖ Q)" if q else "H(P)"

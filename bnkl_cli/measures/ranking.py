@@ -5,9 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from bnkl_cli.errors import BnklError, LimitError
-from bnkl_cli.measures.dispatch import Settings, fresh_seed, measure
+from bnkl_cli.measures.entropy import measure_entropy
+from bnkl_cli.measures.kl import measure_kl
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Result
+from bnkl_cli.measures.settings import Settings, fresh_seed
 from bnkl_cli.model.equivalence import structural_hamming_distance
 from bnkl_cli.model.network import Network
 from bnkl_cli.progress import Task
@@ -44,14 +46,14 @@ def rank(
     bare = settings._replace(by_node=False, trace=False)
     entropy, scored, failed, warnings = None, list[Scored](), list[Failed](), list[str]()
     try:  # this also finds what is wrong with the reference, before any candidate is blamed for it
-        entropy = measure(reference, None, bare)
+        entropy = measure_entropy(reference, bare)
     except LimitError as error:
         warnings.append(f"{reference.network.source}: no entropy, and so no cross-entropies. {error}")
     task = Task("Comparing", len(sources), outer=True)
     for source in sources:
         try:
             q = read(source)
-            kl = measure(reference, q, settings._replace(by_node=True))
+            kl = measure_kl(reference, q, settings._replace(by_node=True))
         except BnklError as error:
             failed.append(Failed(source, error))
         else:
@@ -72,7 +74,7 @@ def _reverse_kl(reference: Reference, q: Network, settings: Settings, warnings: 
     # Data are rows of the reference, and say nothing about the KL the other way.
     settings = settings._replace(data=None, method="sparse" if settings.method == "empirical" else settings.method)
     try:
-        result = measure(Reference(q, reference.limits), reference.as_read, settings)
+        result = measure_kl(Reference(q, reference.limits), reference.as_read, settings)
     except BnklError as error:
         warnings.append(f"{q.source}: no reverse KL. {error}")
         return None

@@ -66,7 +66,12 @@ def in_unit(nats: float, unit: Unit) -> float:
     return nats / math.log(2) if unit == "bits" else nats
 
 
-def converted(result: Result, unit: Unit) -> Result:
+def finished(result: Result, warnings: Sequence[str], unit: Unit) -> Result:
+    """A result in nats as the caller gets it: in `unit`, and with these warnings before its own, each once."""
+    return _converted(replace(result, warnings=tuple(dict.fromkeys([*warnings, *result.warnings]))), unit)
+
+
+def _converted(result: Result, unit: Unit) -> Result:
     """A result in nats, in `unit`. A trace keeps the paper's nats up to a last step."""
     if unit == "nats":
         return result

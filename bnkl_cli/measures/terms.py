@@ -53,9 +53,7 @@ def causes(network: Network, faults: list[Fault]) -> tuple[Cause, ...]:
     return tuple(sorted(found, key=lambda cause: -cause.mass))
 
 
-def node_term(p: Network, q: Network | None, i: int, value: float) -> NodeTerm:
-    if not q:
-        return NodeTerm(p.names[i], value)
+def node_term(p: Network, q: Network, i: int, value: float) -> NodeTerm:
     lost = [j for j in p.parents[i] if j not in q.parents[i]]
     gained = [j for j in q.parents[i] if j not in p.parents[i]]
     return NodeTerm(

@@ -42,8 +42,15 @@ def method_in_words(result: Result) -> str:
     return f"{result.method}, not exact: {counted(result.samples, 'row')}{seed}"
 
 
-def result_blocks(result: Result, p: Network, q: Network | None, verdict: str | None = None) -> list[Block]:
-    facts = [("P", f"{p.source} (the reference)"), ("Q", q.source)] if q else [("P", p.source)]
+def pair_sources(p: Network, q: Network) -> list[tuple[str, str]]:
+    return [("P", f"{p.source} (the reference)"), ("Q", q.source)]
+
+
+def result_blocks(
+    result: Result, p: Network, sources: Sequence[tuple[str, str]], verdict: str | None = None
+) -> list[Block]:
+    """`sources` says where each network came from."""
+    facts = list(sources)
     facts += [("Family", described(p)), ("Method", method_in_words(result))]
     facts += [("Check", verdict)] if verdict else []
     summary: list[Block] = [Headline(value_in_words(result)), Facts(facts)]

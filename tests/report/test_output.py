@@ -175,7 +175,7 @@ def test_bad_usage_exits_with_2(bnkl, arguments, words):
 
 
 def test_a_bug_does_not_exit_with_1(bnkl, monkeypatch):
-    monkeypatch.setattr("bnkl_cli.api.measure", lambda *_: 1 / 0)
+    monkeypatch.setattr("bnkl_cli.measures.methods.sparse.entropy_terms", lambda *_: 1 / 0)
     assert "a bug in bnkl" in bnkl.error("entropy", "asia.bif", exit=70)
 
 
@@ -192,7 +192,7 @@ def process(*arguments, **environment):
 def test_a_small_run_imports_nothing_heavy(bnkl):
     imported = process("kl", "clg-p.net", "clg-q.json").stderr.decode()
     assert "numpy" in imported
-    assert not re.search(r"\| +(scipy|rdata|pandas|bnkl_cli\.measures\.traces)$", imported, re.MULTILINE)
+    assert not re.search(r"\| +(scipy|rdata|pandas|bnkl_cli\.\S+_trace)$", imported, re.MULTILINE)
 
 
 def test_an_ascii_terminal_gets_ascii(bnkl):

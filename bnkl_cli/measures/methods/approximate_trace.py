@@ -4,7 +4,7 @@ import numpy as np
 
 from bnkl_cli.measures.methods.approximate import TraceBounds, components_of, trace_bounds
 from bnkl_cli.measures.methods.sparse_gaussian_trace import KL_FORMULA, factor_steps, kl_equation
-from bnkl_cli.measures.methods.sparse_trace import discrete_steps
+from bnkl_cli.measures.methods.sparse_trace import discrete_kl_steps
 from bnkl_cli.measures.notation import MOST_COLUMNS, by_configuration, closed, short, weighted_sum
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.steps import Equation, Part, Step
@@ -15,7 +15,7 @@ BOUNDS_FORMULA = "N + log (det Σ / det Σ') ≤ tr(Σ'⁻¹ Σ) ≤ ‖C'⁻¹�
 FALLBACK = "That lower bound is not positive, so it has no geometric mean. N (det Σ / det Σ')^(1/N) is a bound too."
 
 
-def approximate_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
+def kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
     p, components = reference.network, components_of(reference, q)
     slabs = [trace_bounds(components, q, slab)[0] for slab in components.slabs()]
     bounds = TraceBounds(len(p.gaussian), *map(np.concatenate, list(zip(*slabs))[1:]))
@@ -39,7 +39,7 @@ def approximate_steps(reference: Reference, q: Network, terms: Terms) -> list[St
     total = Equation("KL(X_G | X_D)", weighted_sum(weights, values), float(weights @ values))
     parts = [*by_configuration("", p.variables, components.switches, weights, columns), total]
     step = Step("Bounds on the trace, in each component", BOUNDS_FORMULA, parts, total.value)
-    return closed([*discrete_steps(reference, q, terms), step], "KL(P ‖ Q)", terms.total)
+    return closed([*discrete_kl_steps(reference, q, terms), step], "KL(P ‖ Q)", terms.total)
 
 
 def _bound_steps(bounds: TraceBounds) -> list[Step]:

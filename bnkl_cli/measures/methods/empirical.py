@@ -1,7 +1,8 @@
-"""The row estimator: the mean over rows of each node's closed-form entropy or KL, given the row's parents."""
+"""`--method empirical`: the mean over rows of each node's closed-form entropy or KL, given the row's parents."""
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +19,13 @@ from bnkl_cli.measures.methods.sparse import (
     local_entropies,
     table_like,
 )
-from bnkl_cli.measures.reference import undefined_error
+from bnkl_cli.measures.reference import Reference, undefined_error
+from bnkl_cli.measures.result import Result
 from bnkl_cli.measures.terms import Fault, Terms, total_of
-from bnkl_cli.model.data import Rows
+from bnkl_cli.model.data import Data, Rows
 from bnkl_cli.model.graph import with_descendant_among
 from bnkl_cli.model.network import Array, Network, Scope, discrete_parents
+from bnkl_cli.model.repair import with_placeholders
 from bnkl_cli.wording import listed
 
 
@@ -31,6 +34,39 @@ class Estimate(NamedTuple):
     standard_error: float
     samples: int
     first_rows: Rows
+    by_own_value: frozenset[int] = frozenset()  # the nodes for which the closed form does not hold
+    seed: int | None = None  # if the rows were drawn
+
+    def described(self, result: Result) -> Result:
+        """The result, with how it was estimated."""
+        return replace(result, standard_error=self.standard_error, samples=self.samples, seed=self.seed)
+
+    def warning_first(self, warnings: list[str]) -> "Estimate":
+        return self._replace(terms=self.terms._replace(warnings=[*warnings, *self.terms.warnings]))
+
+
+def entropy(reference: Reference, data: Data) -> Estimate:
+    p = reference.network
+    chunks = data.chunks(p.variables, entropy_columns(p))
+    found = estimate_entropy(p, refusing_undefined(chunks, reference.as_read))
+    return found.warning_first(data.warnings)
+
+
+def kl(reference: Reference, q: Network, data: Data) -> Estimate:
+    p = reference.network
+    estimator = KLEstimator(p, with_placeholders(q), data.name)
+    found = estimator.estimate(refusing_undefined(data.chunks(p.variables, estimator.columns), reference.as_read, q))
+    warnings = list(data.warnings)
+    if found.by_own_value:
+        warnings.append(
+            f"The closed form does not hold for {listed(p.names_of(sorted(found.by_own_value)))}: a parent in Q "
+            "descends from the node in P. There, log p − log q of each row's own value was used."
+        )
+    if found.terms.faults:
+        warnings.append(
+            f"{data.name}: these rows make the KL infinite. If P cannot give them, its own KL may be finite."
+        )
+    return found.warning_first(warnings)
 
 
 class _Mean:
@@ -133,7 +169,8 @@ class KLEstimator:
                 "infinite; --method sparse tells."
             )
         faults = [fault._replace(masses=fault.masses / mean.count) for fault in faults]
-        return mean.estimate(faults, warnings, may_vary=any(p.parents[i] or q.parents[i] for i in self._changed))
+        found = mean.estimate(faults, warnings, may_vary=any(p.parents[i] or q.parents[i] for i in self._changed))
+        return found._replace(by_own_value=frozenset(self.by_own_value))
 
     def _discrete(self, i: int, rows: Rows) -> Array:
         p, q = self._p, self._q

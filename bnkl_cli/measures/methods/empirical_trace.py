@@ -7,7 +7,7 @@ import numpy as np
 from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.methods.empirical import Estimate
 from bnkl_cli.measures.methods.sparse_gaussian_trace import regression_in_words
-from bnkl_cli.measures.notation import MOST_NODES, closed, left_out, partial_order, quantity, short, term_steps
+from bnkl_cli.measures.notation import MOST_NODES, both_graphs, closed, left_out, partial_order, short, term_steps
 from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import counted, listed
@@ -16,25 +16,41 @@ ROWS_SHOWN = 10
 REGRESSION_TERM = "KL ≈ ½ (log(σ'²/σ²) + σ²/σ'² − 1) + ‖x̂(P) − x̂(Q)‖² / (2 n σ'²)"
 
 
-def estimate_steps(p: Network, q: Network | None, found: Estimate, by_own_value: set[int]) -> list[Step]:
-    parts: list[Part] = [f"Each term is a mean over n = {counted(found.samples, 'row')}."]
-    if q and len(p.nodes) <= MOST_NODES:
-        parts += [f"Topological order of {name}: {partial_order(net, net.order)}" for name, net in (("P", p), ("Q", q))]
-    if by_own_value:
-        names = listed(p.names_of(sorted(by_own_value)))
+def entropy_steps(p: Network, found: Estimate) -> list[Step]:
+    formula = "term = mean over rows of H(X | the row's parents)"
+    steps = [Step("The rows", "", [_rows_note(found)])]
+    steps += term_steps({"parents": p}, found.terms.values, range(len(p.nodes)), formula)
+    return [*closed(steps, "H(P)", found.terms.total), _uncertainty_step(found)]
+
+
+def kl_steps(p: Network, q: Network, found: Estimate) -> list[Step]:
+    is_small = len(p.nodes) <= MOST_NODES
+    parts: list[Part] = [_rows_note(found)]
+    if is_small:
+        parts.append(f"Topological order of P: {partial_order(p, p.order)}")
+        parts.append(f"Topological order of Q: {partial_order(q, q.order)}")
+    if found.by_own_value:
+        names = listed(p.names_of(sorted(found.by_own_value)))
         parts.append(
             f"With a parent in Q that descends from them in P, these use log p − log q of their own value: {names}."
         )
     steps = [Step("The rows", "", parts)]
-    if q and len(p.nodes) <= MOST_NODES:
+    if is_small:
+        irregular = found.by_own_value.union(exact_nodes(p, q))
         plain = [i for i, node in p.gaussian.items() if not (node.switches or q.gaussian[i].switches)]
-        steps += [_fitted_step(p, q, i, found) for i in plain if i not in by_own_value.union(exact_nodes(p, q))]
-    formula = "term = mean over rows of " + ("KL(P(X | parents) ‖ Q(X | parents))" if q else "H(X | the row's parents)")
-    steps = closed(
-        steps + term_steps(p, q, found.terms.values, range(len(p.nodes)), formula), quantity(q), found.terms.total
-    )
+        steps += [_fitted_step(p, q, i, found) for i in plain if i not in irregular]
+    formula = "term = mean over rows of KL(P(X | parents) ‖ Q(X | parents))"
+    steps += term_steps(both_graphs(p, q), found.terms.values, range(len(p.nodes)), formula)
+    return [*closed(steps, "KL(P ‖ Q)", found.terms.total), _uncertainty_step(found)]
+
+
+def _rows_note(found: Estimate) -> str:
+    return f"Each term is a mean over n = {counted(found.samples, 'row')}."
+
+
+def _uncertainty_step(found: Estimate) -> Step:
     error = Equation("standard error", "", found.standard_error)
-    return [*steps, Step("The uncertainty", "standard deviation of the rows' totals / √n", [error])]
+    return Step("The uncertainty", "standard deviation of the rows' totals / √n", [error])
 
 
 def _fitted_step(p: Network, q: Network, i: int, found: Estimate) -> Step:

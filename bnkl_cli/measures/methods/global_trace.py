@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bnkl_cli.inference.composing import log_joint, normals
-from bnkl_cli.measures.methods import global_ as dense
+from bnkl_cli.measures.methods import global_
 from bnkl_cli.measures.methods.sparse_gaussian_trace import (
     KL_FORMULA,
     component_grids,
@@ -15,39 +15,49 @@ from bnkl_cli.measures.methods.sparse_gaussian_trace import (
     too_large_to_show,
 )
 from bnkl_cli.measures.methods.sparse_trace import component_parts
-from bnkl_cli.measures.notation import by_configuration, closed, log_sum, matrix, quantity, short, written_out
+from bnkl_cli.measures.notation import by_configuration, closed, log_sum, matrix, short, written_out
 from bnkl_cli.measures.steps import Equation, Grid, Part, Step
 from bnkl_cli.model.network import Array, Network, Scope
 
 ENTROPY_FORMULA = "H = N/2 + N/2 log 2π + ½ log det Σ"
 
 
-def global_steps(p: Network, q: Network | None, found: dense.Global) -> list[Step]:
-    steps = [_table_step(p, q, found.discrete)] if p.discrete else []
+def entropy_steps(p: Network, found: global_.Global) -> list[Step]:
     if p.family == "gaussian":
-        steps += _normal_kl_steps(p, q, found.pieces) if q and found.pieces else _normal_entropy_steps(p, found.total)
-    elif p.gaussian:
-        for name, network in {"P": p, "Q": q}.items():
-            if network:
-                steps.append(
-                    Step(f"The components of {name}", "", _components_of(network, found.switches, found.weights))
-                )
-        parts, total = component_parts(p, found.switches, found.weights, found.components, "KL" if q else "H")
-        steps.append(Step("The sum over the components", KL_FORMULA if q else ENTROPY_FORMULA, parts, total))
-    return closed(steps, quantity(q), found.total)
-
-
-def _table_step(p: Network, q: Network | None, value: float) -> Step:
+        return _normal_entropy_steps(p, found.total)
     ours = np.exp(log_joint(p))
-    columns, working, formula = [("P", ours)], log_sum(ours, ours), "H = −Σ P(x) log P(x)"
-    if q:
-        theirs = np.exp(log_joint(q))
-        columns.append(("Q", theirs))
-        working = written_out("{0} log({0}/{1})", "+", ours, theirs)
-        formula = "KL = Σ P(x) log (P(x) / Q(x))"
-    name = quantity(q) if not p.gaussian else "KL(X_D)" if q else "H(X_D)"
-    table = by_configuration("", p.variables, tuple(p.discrete), ours, columns)
-    return Step("The joint table of the discrete nodes", formula, [*table, Equation(name, working, value)], value)
+    total = Equation("H(X_D)" if p.gaussian else "H(P)", log_sum(ours, ours), found.discrete)
+    steps = [_table_step(p, {"P": ours}, "H = −Σ P(x) log P(x)", total)]
+    if p.gaussian:
+        steps += _mixture_steps({"P": p}, found, "H", ENTROPY_FORMULA)
+    return closed(steps, "H(P)", found.total)
+
+
+def kl_steps(p: Network, q: Network, found: global_.Global) -> list[Step]:
+    if p.family == "gaussian":
+        assert found.pieces
+        return _normal_kl_steps(p, q, found.pieces)
+    ours, theirs = np.exp(log_joint(p)), np.exp(log_joint(q))
+    working = written_out("{0} log({0}/{1})", "+", ours, theirs)
+    total = Equation("KL(X_D)" if p.gaussian else "KL(P ‖ Q)", working, found.discrete)
+    steps = [_table_step(p, {"P": ours, "Q": theirs}, "KL = Σ P(x) log (P(x) / Q(x))", total)]
+    if p.gaussian:
+        steps += _mixture_steps({"P": p, "Q": q}, found, "KL", KL_FORMULA)
+    return closed(steps, "KL(P ‖ Q)", found.total)
+
+
+def _table_step(p: Network, joints: dict[str, Array], formula: str, total: Equation) -> Step:
+    table = by_configuration("", p.variables, tuple(p.discrete), joints["P"], joints.items())
+    return Step("The joint table of the discrete nodes", formula, [*table, total], total.value)
+
+
+def _mixture_steps(networks: dict[str, Network], found: global_.Global, label: str, formula: str) -> list[Step]:
+    steps = [
+        Step(f"The components of {name}", "", _components_of(network, found.switches, found.weights))
+        for name, network in networks.items()
+    ]
+    parts, total = component_parts(networks["P"], found.switches, found.weights, found.components, label)
+    return [*steps, Step("The sum over the components", formula, parts, total)]
 
 
 def _components_of(network: Network, switches: Scope, weights: Array) -> list[Part]:
@@ -67,7 +77,7 @@ def _normal_entropy_steps(p: Network, value: float) -> list[Step]:
     ]
 
 
-def _normal_kl_steps(p: Network, q: Network, pieces: dense.NormalKL) -> list[Step]:
+def _normal_kl_steps(p: Network, q: Network, pieces: global_.NormalKL) -> list[Step]:
     steps = [Step("The global distributions", "", too_large_to_show(len(p.nodes)))]
     if not too_large_to_show(len(p.nodes)):
         names = list(p.names)

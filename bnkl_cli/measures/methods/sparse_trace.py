@@ -10,16 +10,15 @@ from bnkl_cli.inference.gaussian.routes import plan_for
 from bnkl_cli.inference.local import expectation, normal_entropy
 from bnkl_cli.limits import CELL_BYTES
 from bnkl_cli.measures.determinism import exact_nodes
-from bnkl_cli.measures.methods import sparse_discrete_trace as discrete
-from bnkl_cli.measures.methods import sparse_gaussian_trace as gaussian
+from bnkl_cli.measures.methods import sparse_discrete_trace, sparse_gaussian_trace
 from bnkl_cli.measures.methods.sparse import changed_nodes
 from bnkl_cli.measures.notation import (
     MOST_COLUMNS,
     MOST_NODES,
+    both_graphs,
     braced,
     by_configuration,
     closed,
-    quantity,
     term_steps,
     weighted_sum,
 )
@@ -34,58 +33,96 @@ ENTROPY_TERM = "term = H(X | its parents)"
 KL_TERM = "term = E_P[ log P(X | parents in P) − log Q(X | parents in Q) ]"
 
 
-def sparse_steps(reference: Reference, q: Network | None, terms: Terms) -> list[Step]:
-    p, formula = reference.network, KL_TERM if q else ENTROPY_TERM
-    if len(p.discrete) > MOST_NODES or len(p.gaussian) > MOST_NODES:
-        steps = [plan_step(reference, q), *term_steps(p, q, terms.values, range(len(p.nodes)), formula)]
-        return closed(steps, quantity(q), terms.total)
-    steps = discrete_steps(reference, q, terms)
+def entropy_steps(reference: Reference, terms: Terms) -> list[Step]:
+    p = reference.network
+    if _too_large(p):
+        steps = [_entropy_plan(reference), *term_steps({"parents": p}, terms.values, range(len(p.nodes)), ENTROPY_TERM)]
+        return closed(steps, "H(P)", terms.total)
+    steps = sparse_discrete_trace.entropy_steps(reference) if p.discrete else []
     if p.gaussian:
-        switches = switches_of(p, q or p)
-        listable = bool(p.discrete) and math.prod(p.shape(switches)) <= MOST_COMPONENTS_LISTED
-        if not q:
-            steps.append(gaussian.entropy_step(reference))
-            steps += [_entropy_components(reference, switches)] if listable else []
-        elif listable and not exact_nodes(p, q):
-            steps.append(_kl_components(reference, q, switches))
-        elif not p.discrete and len(p.nodes) <= MOST_COLUMNS and not exact_nodes(p, q):
-            steps += gaussian.kl_steps(p, q)
-        else:
-            steps += [plan_step(reference, q), *term_steps(p, q, terms.values, list(p.gaussian), formula)]
-    return closed(steps, quantity(q), terms.total)
+        steps.append(sparse_gaussian_trace.entropy_step(reference))
+        if _has_few_components(p, switches_of(p)):
+            steps.append(_entropy_components(reference, switches_of(p)))
+    return closed(steps, "H(P)", terms.total)
 
 
-def discrete_steps(reference: Reference, q: Network | None, terms: Terms) -> list[Step]:
+def kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
+    p = reference.network
+    if _too_large(p):
+        steps = [_kl_plan(reference, q), *term_steps(both_graphs(p, q), terms.values, range(len(p.nodes)), KL_TERM)]
+    else:
+        steps = discrete_kl_steps(reference, q, terms) + _gaussian_kl_steps(reference, q, terms)
+    return closed(steps, "KL(P ‖ Q)", terms.total)
+
+
+def _too_large(p: Network) -> bool:
+    return len(p.discrete) > MOST_NODES or len(p.gaussian) > MOST_NODES
+
+
+def _has_few_components(p: Network, switches: Scope) -> bool:
+    return bool(p.discrete) and math.prod(p.shape(switches)) <= MOST_COMPONENTS_LISTED
+
+
+def discrete_kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
     p = reference.network
     if len(p.discrete) > MOST_NODES:
-        return term_steps(p, q, terms.values, list(p.discrete), KL_TERM if q else ENTROPY_TERM)
-    if not p.discrete:
+        return term_steps(both_graphs(p, q), terms.values, list(p.discrete), KL_TERM)
+    return sparse_discrete_trace.kl_steps(reference, q) if p.discrete else []
+
+
+def _gaussian_kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
+    p = reference.network
+    if not p.gaussian:
         return []
-    return discrete.kl_steps(reference, q) if q else discrete.entropy_steps(reference)
+    if not exact_nodes(p, q):
+        if _has_few_components(p, switches_of(p, q)):
+            return [_kl_components(reference, q, switches_of(p, q))]
+        if not p.discrete and len(p.nodes) <= MOST_COLUMNS:
+            return sparse_gaussian_trace.kl_steps(p, q)
+    return [_kl_plan(reference, q), *term_steps(both_graphs(p, q), terms.values, list(p.gaussian), KL_TERM)]
 
 
-def plan_step(reference: Reference, q: Network | None) -> Step:
-    p, effort = reference.network, reference.marginals.effort
-    parts: list[Part] = [f"P has {counted(len(p.nodes), 'node')}: too many to show the tables and matrices."]
-    changed = changed_nodes(p, q) if q else []
-    if q and len(changed) < len(p.nodes):
+def _size_note(p: Network) -> str:
+    return f"P has {counted(len(p.nodes), 'node')}: too many to show the tables and matrices."
+
+
+def _effort_notes(reference: Reference) -> list[Part]:
+    effort = reference.marginals.effort
+    if not effort.sweeps:
+        return []
+    return [
+        f"The marginals of the discrete nodes took {counted(effort.sweeps, 'sweep')} over their ancestors, with "
+        f"{counted(effort.steps, 'contraction')}: {magnitude(effort.work)} cells of work, and at most "
+        f"{byte_size(effort.peak_cells * CELL_BYTES)} of tables."
+    ]
+
+
+def _entropy_plan(reference: Reference) -> Step:
+    parts = [_size_note(reference.network), *_effort_notes(reference)]
+    if reference.network.gaussian:
+        parts.append("A Gaussian node's entropy is ½ log(2π σ²) + ½, averaged over its discrete parents.")
+    return Step("The plan", "", parts)
+
+
+def _kl_plan(reference: Reference, q: Network) -> Step:
+    p = reference.network
+    parts: list[Part] = [_size_note(p)]
+    changed = changed_nodes(p, q)
+    if len(changed) < len(p.nodes):
         parts.append(f"The same in P and Q, and so adding 0: {counted(len(p.nodes) - len(changed), 'node')}.")
-    if effort.sweeps:
-        parts.append(
-            f"The marginals of the discrete nodes took {counted(effort.sweeps, 'sweep')} over their ancestors, with "
-            f"{counted(effort.steps, 'contraction')}: {magnitude(effort.work)} cells of work, and at most "
-            f"{byte_size(effort.peak_cells * CELL_BYTES)} of tables."
-        )
-    if q and (requests := [request_for(p, q, i) for i in changed if i in p.gaussian]):
+    parts += _effort_notes(reference)
+    if requests := [request_for(p, q, i) for i in changed if i in p.gaussian]:
         plan = plan_for(reference.marginals, requests)
         count = magnitude(math.prod(p.shape(plan.components.switches), start=1.0))
-        route = f"sparse triangular solves{f' in each of {count} components' * bool(p.discrete)}"
         if plan.walks:
             route = f"moments carried forward in {counted(len(plan.walks), 'walk')}"
-            route += f", in place of {count} components" * bool(p.discrete)
+            if p.discrete:
+                route += f", in place of {count} components"
+        else:
+            route = "sparse triangular solves"
+            if p.discrete:
+                route += f" in each of {count} components"
         parts.append(f"The cheapest plan for the Gaussian terms is {route}: {magnitude(plan.work)} cells of work.")
-    elif p.gaussian and not q:
-        parts.append("A Gaussian node's entropy is ½ log(2π σ²) + ½, averaged over its discrete parents.")
     return Step("The plan", "", parts)
 
 

@@ -1,0 +1,1 @@
+"""The library's entry points. They join `formats` to `measures`, and the commands call them too."""

@@ -1,0 +1,84 @@
+"""The keyword arguments that the measures share, checked."""
+
+import math
+import os
+from typing import Literal, TypedDict
+
+from bnkl_cli.api.loading import Path, filled
+from bnkl_cli.errors import InputError
+from bnkl_cli.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, Limits
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.result import METHODS, UNITS, Method, Unit
+from bnkl_cli.measures.settings import Settings
+from bnkl_cli.model.network import Network
+
+
+class Options(TypedDict, total=False):
+    """Each means what the command's option of that name does."""
+
+    method: Method | None
+    data: Path | None
+    samples: int | None
+    seed: int | None
+    unit: Unit
+    by_node: bool
+    trace: bool
+    undefined: Literal["uniform"] | None
+    max_memory: int  # in bytes
+    max_work: float
+
+
+def limits_from(options: Options) -> Limits:
+    max_memory = options.get("max_memory", DEFAULT_MAX_MEMORY)
+    max_work = options.get("max_work", DEFAULT_MAX_WORK)
+    if not (max_memory > 0 and 0 < max_work < math.inf):
+        raise InputError("--max-memory and --max-work must be above 0.")
+    return Limits(int(max_memory), max_work)
+
+
+def reference_from(network: Network | Path, options: Options) -> Reference:
+    limits = limits_from(options)
+    return Reference(filled(network, options.get("undefined")), limits)
+
+
+def settings_from(options: Options, smooth: float | None = None) -> Settings:
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    path = options.get("data")
+    samples = options.get("samples")
+    seed = options.get("seed")
+    unit = options.get("unit", "nats")
+    method = options.get("method")
+    if method is None:
+        method = "sparse" if path is None else "empirical"
+
+    if method not in METHODS:
+        raise InputError(f"--method must be one of {', '.join(METHODS)}.")
+    if unit not in UNITS:
+        raise InputError("--unit must be nats or bits.")
+    if options.get("undefined") not in (None, "uniform"):
+        raise InputError("--undefined must be uniform.")
+    if method == "empirical" and path is None:
+        raise InputError("--method empirical needs rows. Give them with --data FILE.")
+    if samples is not None and not (samples >= 1 and samples % 1 == 0):
+        raise InputError("--samples must be a whole number above 0.")
+    if seed is not None and seed < 0:
+        raise InputError("--seed must be at least 0.")
+    if smooth is not None and not 0 <= smooth <= 1:
+        raise InputError("--smooth must be from 0 to 1, like 1e-6.")
+
+    data = None
+    if path is not None:
+        from bnkl_cli.formats.tables.table import DataTable
+
+        data = DataTable(os.fspath(path))
+    return Settings(
+        method=method,
+        data=data,
+        samples=None if samples is None else int(samples),
+        seed=seed,
+        unit=unit,
+        by_node=options.get("by_node", False),
+        trace=options.get("trace", False),
+        smooth=smooth,
+    )

@@ -1,0 +1,140 @@
+"""The Kullback-Leibler divergence of two networks, by the method that was asked for."""
+
+import math
+from dataclasses import replace
+
+from bnkl_cli.measures.determinism import exact_nodes
+from bnkl_cli.measures.methods import sparse
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.result import Method, Result, finished
+from bnkl_cli.measures.settings import NO_BOUNDS, Settings, only_sparse_can, unused_settings
+from bnkl_cli.measures.terms import Terms, cause_count, causes, node_term
+from bnkl_cli.model.network import Network
+from bnkl_cli.model.repair import smoothed, with_placeholders
+
+
+def measure_kl(reference: Reference, q: Network, settings: Settings) -> Result:
+    """KL(P ‖ Q) for a Q that is aligned with P, in the unit of the settings."""
+    if settings.smooth:
+        q = smoothed(q, settings.smooth)
+    method, warnings = _method_to_run(reference.network, q, settings.method)
+    warnings += unused_settings(settings, method)
+    if method == "sparse":
+        result = _by_sparse(reference, q, settings)
+    elif method == "global":
+        result = _by_global(reference, q, settings)
+    elif method == "approximate":
+        result = _by_approximate(reference, q, settings)
+    else:
+        warnings += reference.check_defined_quickly(reference.as_read, q)
+        result = _from_rows(reference, q, settings, method)
+    return finished(result, [*reference.as_read.warnings, *q.warnings, *warnings], settings.unit)
+
+
+def _method_to_run(p: Network, q: Network, asked: Method) -> tuple[Method, list[str]]:
+    """The method, and a warning if it is not the one that was asked for."""
+    if asked == "approximate" and not p.gaussian:
+        return "monte-carlo", [NO_BOUNDS]
+    if asked in ("approximate", "global") and (exact := exact_nodes(p, q)):
+        return "sparse", [only_sparse_can(asked, p, exact)]
+    return asked, []
+
+
+def _defined(reference: Reference, q: Network) -> Network:
+    """Q with a number in every row, once it is sure that P reaches no undefined row of either network."""
+    reference.check_defined(reference.as_read)
+    reference.check_defined(q)
+    return with_placeholders(q)
+
+
+def _from_terms(p: Network, q: Network, terms: Terms, settings: Settings, method: Method) -> Result:
+    result = Result(
+        quantity="kl",
+        value=terms.total,
+        family=p.family,
+        method=method,
+        exact=method in ("sparse", "global"),
+        warnings=tuple(terms.warnings),
+    )
+    if terms.faults:
+        result = replace(result, causes=causes(p, terms.faults), cause_count=cause_count(terms.faults))
+    if settings.by_node:
+        nodes = tuple(node_term(p, q, i, value) for i, value in enumerate(terms.values.tolist()))
+        result = replace(result, nodes=nodes)
+    return result
+
+
+def _from_exact_terms(reference: Reference, q: Network, terms: Terms, settings: Settings, method: Method) -> Result:
+    """By node, these also tell the structure's share from the parameters'."""
+    result = _from_terms(reference.network, q, terms, settings, method)
+    if not settings.by_node:
+        return result
+    from bnkl_cli.measures.projection import split
+
+    parts = split(reference, q, terms)
+    nodes = result.nodes
+    if parts.by_node:
+        nodes = tuple(node._replace(parameters=part) for node, part in zip(nodes, parts.by_node))
+    warnings = (*result.warnings, *parts.warnings)
+    return replace(result, nodes=nodes, structure=parts.structure, parameters=parts.parameters, warnings=warnings)
+
+
+def _by_sparse(reference: Reference, q: Network, settings: Settings) -> Result:
+    q = _defined(reference, q)
+    terms = sparse.kl_terms(reference, q)
+    result = _from_exact_terms(reference, q, terms, settings, "sparse")
+    if settings.trace:
+        from bnkl_cli.measures.methods import sparse_trace
+
+        result = replace(result, steps=tuple(sparse_trace.kl_steps(reference, q, terms)))
+    return result
+
+
+def _by_global(reference: Reference, q: Network, settings: Settings) -> Result:
+    from bnkl_cli.measures.methods import global_
+
+    p = reference.network
+    global_.check_fits(p, q, reference.limits)
+    q = _defined(reference, q)
+    found = global_.kl(p, q)
+    if settings.by_node or found.total == math.inf:  # the global distribution knows nothing of nodes, or of causes
+        result = _from_exact_terms(reference, q, sparse.kl_terms(reference, q), settings, "global")
+    else:
+        result = Result(quantity="kl", value=found.total, family=p.family, method="global", exact=True)
+    result = replace(result, value=found.total, warnings=(*result.warnings, *found.warnings))
+    if settings.trace:
+        from bnkl_cli.measures.methods import global_trace
+
+        result = replace(result, steps=tuple(global_trace.kl_steps(p, q, found)))
+    return result
+
+
+def _by_approximate(reference: Reference, q: Network, settings: Settings) -> Result:
+    from bnkl_cli.measures.methods import approximate
+
+    q = _defined(reference, q)
+    found = approximate.approximate_kl(reference, q)
+    result = _from_terms(reference.network, q, found.terms, settings, "approximate")
+    result = replace(result, lower=found.lower, upper=found.upper)
+    if settings.trace:
+        from bnkl_cli.measures.methods import approximate_trace
+
+        result = replace(result, steps=tuple(approximate_trace.kl_steps(reference, q, found.terms)))
+    return result
+
+
+def _from_rows(reference: Reference, q: Network, settings: Settings, method: Method) -> Result:
+    from bnkl_cli.measures.methods import empirical, monte_carlo
+
+    if method == "empirical":
+        assert settings.data
+        found = empirical.kl(reference, q, settings.data)
+    else:
+        found = monte_carlo.kl(reference, q, *settings.draws())
+    result = found.described(_from_terms(reference.network, q, found.terms, settings, method))
+    if settings.trace:
+        from bnkl_cli.measures.methods import empirical_trace
+
+        steps = empirical_trace.kl_steps(reference.network, with_placeholders(q), found)
+        result = replace(result, steps=tuple(steps))
+    return result

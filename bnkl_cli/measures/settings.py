@@ -1,0 +1,47 @@
+"""How a quantity is to be computed and reported."""
+
+import os
+from typing import NamedTuple
+
+from bnkl_cli.measures.result import Method, Unit
+from bnkl_cli.model.data import Data
+from bnkl_cli.model.network import Network
+from bnkl_cli.wording import listed
+
+DEFAULT_SAMPLES = 10_000
+NO_BOUNDS = "The paper's bounds are for the KL of Gaussian nodes, so approximate ran monte-carlo."
+
+
+class Settings(NamedTuple):
+    method: Method = "sparse"
+    data: Data | None = None
+    samples: int | None = None
+    seed: int | None = None
+    unit: Unit = "nats"
+    by_node: bool = False
+    trace: bool = False
+    smooth: float | None = None
+
+    def draws(self) -> tuple[int, int]:
+        """How many rows to draw, and from what seed."""
+        seed = fresh_seed() if self.seed is None else self.seed
+        return self.samples or DEFAULT_SAMPLES, seed
+
+
+def fresh_seed() -> int:
+    return int.from_bytes(os.urandom(4)) >> 1
+
+
+def unused_settings(settings: Settings, method: Method) -> list[str]:
+    """Warnings of the settings that mean nothing to the method that runs."""
+    warnings = []
+    may_draw = settings.method in ("monte-carlo", "approximate")
+    if not may_draw and (settings.samples is not None or settings.seed is not None):
+        warnings.append(f"--samples and --seed were not used: --method {method} draws no rows.")
+    if settings.data and method != "empirical":
+        warnings.append(f"--data was not used: --method {method} reads no rows.")
+    return warnings
+
+
+def only_sparse_can(method: Method, network: Network, exact_nodes: list[int]) -> str:
+    return f"The variance of {listed(network.names_of(exact_nodes))} is 0, which {method} cannot take, so sparse ran."
