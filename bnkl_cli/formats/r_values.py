@@ -1,11 +1,13 @@
 """R objects as plain Python, whether they come from a binary file or from `serializeJSON`.
 
-A named list becomes a dict, a character vector a list, and a numeric vector an `RArray`.
+A named list becomes a dict, a character vector a list, a character matrix an `RTextMatrix`, and a numeric
+vector an `RArray`. Any other object is None.
 """
 
 import math
 from typing import Any, NamedTuple
 
+from bnkl_cli.errors import InputError
 from bnkl_cli.formats.json_values import WrongShape, field, numbers, strings
 from bnkl_cli.model.network import Array
 
@@ -14,6 +16,22 @@ class RArray(NamedTuple):
     values: Array
     labels: list[list[str] | None]  # along each axis
     axis_names: list[str]
+
+
+class RTextMatrix(list[str]):
+    """A character matrix: as a list it runs down each column in turn, as in R."""
+
+    def __init__(self, cells: list[str], column_count: int) -> None:
+        super().__init__(cells)
+        row_count = len(cells) // column_count
+        self.rows = [cells[row::row_count] for row in range(row_count)]
+
+
+def r_strings(cells: list[str], attributes: dict[str, Any]) -> list[str]:
+    shape = whole_numbers(attributes.get("dim"), "dim") if "dim" in attributes else []
+    if len(shape) == 2 and shape[1] and math.prod(shape) == len(cells):
+        return RTextMatrix(cells, shape[1])
+    return cells
 
 
 def r_list(items: list[Any], attributes: dict[str, Any]) -> Any:
@@ -51,22 +69,28 @@ def whole_numbers(value: Any, key: str) -> list[int]:
     return [int(number) for number in values]
 
 
-def is_serialized(document: dict[str, Any]) -> bool:
-    return isinstance(document.get("type"), str) and "value" in document
+def from_json(document: Any, source: str) -> Any:
+    """The object in jsonlite's JSON: that of `serializeJSON` is unpacked, and that of `toJSON` is plain already."""
+    if not (isinstance(document, dict) and isinstance(document.get("type"), str) and "value" in document):
+        return document
+    try:
+        return _unpacked(document)
+    except WrongShape as error:
+        raise InputError(f"{source}: {error}.") from None
 
 
-def from_serialized(item: Any) -> Any:
+def _unpacked(item: Any) -> Any:
     kind = field(item, "type")
     if kind not in ("list", "character", "double", "numeric", "integer", "logical"):
         return None
     found = item.get("attributes")
-    attributes = {key: from_serialized(value) for key, value in found.items()} if isinstance(found, dict) else {}
+    attributes = {key: _unpacked(value) for key, value in found.items()} if isinstance(found, dict) else {}
     value = field(item, "value")
     if not isinstance(value, list):
         raise WrongShape("`value` must be a list")
     if kind == "list":
-        return r_list([from_serialized(inner) for inner in value], attributes)
+        return r_list([_unpacked(inner) for inner in value], attributes)
     if kind == "character":
-        return ["NA" if text is None else text for text in value]
+        return r_strings(["NA" if text is None else text for text in value], attributes)
     cells = [float(cell) if isinstance(cell, bool) else cell for cell in value] if kind == "logical" else value
     return r_array(numbers(cells, "value").ravel(), attributes)

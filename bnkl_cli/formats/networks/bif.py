@@ -1,21 +1,34 @@
-"""Reads the Bayesian Interchange Format."""
+"""The Bayesian Interchange Format."""
 
 import re
+from collections.abc import Iterator
+from itertools import product
 
 from lark import Token
 
+from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks import blocks
 from bnkl_cli.formats.networks.builder import Builder
 from bnkl_cli.formats.networks.labelled_rows import LabelledRows
+from bnkl_cli.formats.networks.spelling import bare_or_quoted, family_header, rows_as_text
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import parse, without_c_comments
 from bnkl_cli.model.network import Network
+from bnkl_cli.wording import listed
 
 _NOISY_MAX = re.compile(r'property\s+"?function\s*=?\s*max\b')
 _ROW_IN_PROPERTY = re.compile(r'(?:[^(]*+\()++[^()"]*+\)[\s\d.,eE+-]*\d[\s.]*;')
+_IDENTIFIER = r"(?a)(?!(network|variable|probability|property|type|discrete|table|default)$)[\w.?%-]+"
 
 
-def read(source: Source) -> Network:
+def recognises(file: InputFile) -> bool:
+    if file.first_word in ("network", "probability"):  # DSC can open with these too
+        return blocks.first_declaration(file.source.text) != "node"
+    return file.first_word == "variable"
+
+
+def read(file: InputFile) -> Network:
+    source = file.source
     found = parse(source, "bif", without_c_comments(source.text))
     builder = blocks.declared(source, (block for block in found if block.kind == "variable"))
     for block in found:
@@ -43,3 +56,24 @@ def _read_distribution(source: Source, builder: Builder, header: Token, *stateme
         elif token.type == "DEFAULT":
             rows.set_default(blocks.numbers_after_keyword(source, token), token.line)
     rows.finish()
+
+
+def written(network: Network) -> Iterator[str]:
+    names = [bare_or_quoted(name) for name in network.names]
+    states = [[bare_or_quoted(state) for state in variable.states] for variable in network.variables]
+    yield "network unknown {\n}\n"
+    for name, own in zip(names, states):
+        yield f"variable {name} {{\n  type discrete [ {len(own)} ] {{ {', '.join(own)} }};\n}}\n"
+    for i, node in network.discrete.items():
+        yield f"probability ( {family_header(names[i], [names[j] for j in node.parents], ', ')} ) {{\n"
+        for labels, row in zip(product(*(states[j] for j in node.parents)), rows_as_text(node.table, ", ")):
+            yield f"  ({', '.join(labels)}) {row};\n" if labels else f"  table {row};\n"
+        yield "}\n"
+
+
+def writing_warnings(network: Network) -> list[str]:
+    labels = dict.fromkeys(label for name, states, _ in network.variables for label in (name, *states))
+    odd = [label for label in labels if not re.fullmatch(_IDENTIFIER, label) or re.fullmatch(r"-?\d*[.e][-\d]+", label)]
+    if not odd:
+        return []
+    return [f"Some programs, pyAgrum among them, cannot read these names in BIF: {listed(odd)}. NET suits them better."]

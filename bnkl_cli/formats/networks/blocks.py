@@ -14,6 +14,12 @@ from bnkl_cli.model.network import Array
 from bnkl_cli.wording import counted
 
 _ROW = re.compile(rf'\(((?:[^()"]++|{STRING})*+)\)\s*+:?([^;(]*+;?)')
+_DECLARATION = re.compile(r'//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)|"[^"\n]*+"|\b(variable|node)\s[^{};\n]{0,200}+\s*+\{')
+
+
+def first_declaration(text: str) -> str | None:
+    """Its keyword, outside comments and strings: `variable` in BIF, `node` in DSC."""
+    return next((found[1] for found in _DECLARATION.finditer(text) if found[1]), None)
 
 
 def declared(source: Source, declarations: Iterable[Block]) -> Builder:
@@ -22,8 +28,8 @@ def declared(source: Source, declarations: Iterable[Block]) -> Builder:
     for name, *statements in (block.tokens for block in declarations):
         type_token = next(token for token in statements if token.type == "TYPE")
         head, _, rest = type_token.partition("{")
-        count, listing = int(head[head.index("[") + 1 : head.index("]")]), rest[: rest.rindex("}")]
-        states = _names(listing, count)
+        count = int(head[head.index("[") + 1 : head.index("]")])
+        states = _names(rest[: rest.rindex("}")], count)
         if len(states) != count:
             cause = f"{unquoted(name)} declares {counted(count, 'state')} but lists {len(states)}."
             raise builder.error(cause, type_token.line)

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from bnkl_cli.errors import InputError
+from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.json_values import WrongShape, check_version, field, strings, with_nulls
 from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.r_values import as_array
@@ -21,20 +23,39 @@ _ZERO_INFLATED_FIELDS = {"inflation", "intensity", "dispersion", "prsucc", "fail
 Record = dict[str, Any]
 
 
-def looks_like_fit(value: Any) -> bool:
-    return isinstance(value, dict) and any(isinstance(node, dict) and "parents" in node for node in value.values())
+def recognises(file: InputFile) -> bool:
+    return bool(_fits_in(file))
 
 
-def read(fit: Any, source: str) -> Network:
+def read(file: InputFile) -> Network:
+    fits = _fits_in(file)
+    if file.chosen is not None:
+        if file.chosen not in fits:
+            raise InputError(f"{file.name}: it holds no network named {file.chosen}; it has {listed(fits)}.")
+        return _network(fits[file.chosen], f"{file.name}#{file.chosen}")
+    first = next(iter(fits))
+    if len(fits) > 1:
+        raise InputError(f"{file.name}: it holds several networks: {listed(fits)}. Pick one: {file.name}#{first}")
+    return _network(fits[first], file.name)
+
+
+def _fits_in(file: InputFile) -> dict[str, Record]:
+    return {name: value for name, value in file.r_objects.items() if _is_fit(value)}
+
+
+def _is_fit(value: Any) -> bool:
+    if not isinstance(value, dict) or isinstance(value.get("nodes"), list):  # pgmpy's JSON lists its nodes
+        return False
+    return any(isinstance(node, dict) and "parents" in node for node in value.values())
+
+
+def _network(fit: Record, source: str) -> Network:
     builder = Builder(source)
-    if not looks_like_fit(fit):
-        is_graph = isinstance(fit, dict) and "learning" in fit
-        found = "a bnlearn graph with no parameters" if is_graph else "no network that bnkl knows"
-        raise builder.error(f"it holds {found}. Save the result of bnlearn's bn.fit(), or pgmpy's Gaussian JSON.")
     if not isinstance(fit.get(VERSION_KEY, {}), dict):
         check_version(fit, VERSION_KEY, VERSION, source)
         fit = {key: node for key, node in fit.items() if key != VERSION_KEY}
-    nodes, levels = [], dict[str, list[str]]()
+    nodes = []
+    levels: dict[str, list[str]] = {}
     for key, node in fit.items():
         with _naming(builder, key):
             parents = strings(field(node, "parents"), "parents")
@@ -46,7 +67,10 @@ def read(fit: Any, source: str) -> Network:
     for name, parents, node in nodes:
         with _naming(builder, name):
             family = builder.family(name, parents)
-            (_read_table if family.states else _read_regressions)(family, node)
+            if family.states:
+                _read_table(family, node)
+            else:
+                _read_regressions(family, node)
     return builder.build()
 
 
@@ -150,6 +174,10 @@ def written(network: Network) -> Iterator[str]:
         fields = ",\n".join(f'    "{what}": {json.dumps(value, ensure_ascii=False)}' for what, value in record.items())
         yield f",\n  {json.dumps(key, ensure_ascii=False)}: {{\n{fields}\n  }}"
     yield "\n}\n"
+
+
+def writing_warnings(network: Network) -> list[str]:
+    return []
 
 
 def _parameters(network: Network, i: int) -> Record:

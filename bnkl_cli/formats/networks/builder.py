@@ -209,7 +209,9 @@ class FamilyBuilder:
         refused = sums == 0 if weights else np.abs(sums - 1) > WARNED_SLACK
         if refused.any():
             row = int(refused.argmax())
-            order = " (this kind of table lists the child's states slowest)" * (child_slowest and len(sums) > 1)
+            order = ""
+            if child_slowest and len(sums) > 1:
+                order = " (this kind of table lists the child's states slowest)"
             raise self.error(f"the row of {self.row_name(row)} sums to {sums[row]:.6g}, not 1. Correct it{order}.")
         self.note_rescaled(sums)
 

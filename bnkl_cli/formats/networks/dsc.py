@@ -1,22 +1,33 @@
-"""Reads Microsoft's DSC format."""
+"""Microsoft's DSC format."""
 
 import re
+from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from lark import Token
 
+from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks import blocks
 from bnkl_cli.formats.networks.builder import FamilyBuilder
 from bnkl_cli.formats.networks.labelled_rows import LabelledRows
+from bnkl_cli.formats.networks.spelling import bare_or_quoted, family_header, rows_as_text
 from bnkl_cli.formats.source import Source
-from bnkl_cli.formats.syntax import parse, without_c_comments
+from bnkl_cli.formats.syntax import parse, quoted, without_c_comments
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import listed
 
 _FUNCTION = re.compile(r"(function|type)\b")
 
 
-def read(source: Source) -> Network:
+def recognises(file: InputFile) -> bool:
+    if file.first_word in ("network", "probability"):  # BIF can open with these too
+        return blocks.first_declaration(file.source.text) == "node"
+    return file.first_word in ("belief", "node")
+
+
+def read(file: InputFile) -> Network:
+    source = file.source
     found = parse(source, "dsc", without_c_comments(source.text))
     builder = blocks.declared(source, (block for block in found if block.kind == "node"))
     order_assumed = []
@@ -55,10 +66,28 @@ def _read_zero_tuples(source: Source, family: FamilyBuilder, statements: list[To
     """GeNIe labels every row with zeros, one too many."""
     if [token.type for token in statements] != ["ROWS"]:
         return False
-    zeros, rows = ["0"] * (len(family.parents) + 1), []
+    zeros = ["0"] * (len(family.parents) + 1)
+    rows = []
     for labels, numbers, _ in blocks.each_row(source, statements[0], len(zeros)):
         if labels != zeros or len(numbers) != len(family.states):
             return False
         rows.append(numbers)
     family.set_table(np.array(rows))
     return True
+
+
+def written(network: Network) -> Iterator[str]:
+    names = [bare_or_quoted(name) for name in network.names]
+    yield 'belief network "unknown"\n'
+    for name, variable in zip(names, network.variables):
+        states = ", ".join(map(quoted, variable.states))
+        yield f"node {name} {{\n  type : discrete [ {len(variable.states)} ] = {{ {states} }};\n}}\n"
+    for i, node in network.discrete.items():
+        yield f"probability ( {family_header(names[i], [names[j] for j in node.parents], ', ')} ) {{\n"
+        for positions, row in zip(product(*map(range, node.table.shape[:-1])), rows_as_text(node.table, ", ")):
+            yield f"  ({', '.join(map(str, positions))}) : {row};\n" if positions else f"  {row};\n"
+        yield "}\n"
+
+
+def writing_warnings(network: Network) -> list[str]:
+    return []

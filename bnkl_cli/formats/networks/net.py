@@ -1,17 +1,20 @@
-"""Reads Hugin's NET language, with its continuous nodes."""
+"""Hugin's NET language, with its continuous nodes."""
 
 import re
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import pairwise, product
 
 import numpy as np
 from lark import Token
 
+from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.blocks import family_of
 from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
+from bnkl_cli.formats.networks.spelling import family_header, rows_as_text
 from bnkl_cli.formats.source import Source, check_nesting
-from bnkl_cli.formats.syntax import STRING, Block, numbers_in, parse, start_of, unquoted, without_comments
-from bnkl_cli.model.network import Network
-from bnkl_cli.wording import shortened
+from bnkl_cli.formats.syntax import STRING, Block, numbers_in, parse, quoted, start_of, unquoted, without_comments
+from bnkl_cli.model.network import DiscreteNode, GaussianNode, Network
+from bnkl_cli.wording import listed, shortened
 
 # A node's name must be an identifier; we write any other name in this attribute.
 TRUE_NAME = "bnkl_name"
@@ -22,6 +25,10 @@ _NORMAL = re.compile(
     rf"[\s(),]*+normal\s*+\(((?:[^,()]++|\(\s*+[-+]?{_NUMBER}\s*+\))*+),\s*+([-+]?{_NUMBER})\s*+\)", re.IGNORECASE
 )
 _TERM = re.compile(rf"([-+\s]*+)(?:({_NUMBER})(?:\s*+\*\s*+({_NAME}))?|({_NAME})(?:\s*+\*\s*+([-+]?{_NUMBER}))?)\s*+")
+_IDENTIFIER = (
+    r"(?a)(?!(net|class|node|discrete|continuous|potential|decision|utility|data|states|normal|experience)$)"
+    r"[A-Za-z_]\w*"
+)
 _OTHER_KINDS = {
     "temporal": "a temporal node of a dynamic network",
     "instance": "an instance node, which stands for another network",
@@ -31,7 +38,14 @@ _OTHER_KINDS = {
 Attributes = dict[str, Token]
 
 
-def read(source: Source) -> Network:
+def recognises(file: InputFile) -> bool:
+    if file.first_word == "node":  # DSC can open with it too
+        return bool(re.search(r"\b(potential\s*\(|states\s*=)", file.source.text))
+    return file.first_word in ("net", "class", "continuous", "discrete", "potential", "decision", "utility")
+
+
+def read(file: InputFile) -> Network:
+    source = file.source
     text = without_comments(source.text, r"%[^\n]*+") if "%" in source.text else source.text
     builder = Builder(source.name)
     blocks = parse(source, "net", text)
@@ -40,7 +54,8 @@ def read(source: Source) -> Network:
     for block in blocks:
         if block.kind in ("discrete", "continuous"):
             token, *statements = block.tokens
-            name, attributes = unquoted(token), _attributes(builder, statements)
+            name = unquoted(token)
+            attributes = _attributes(builder, statements)
             if block.kind == "discrete":
                 builder.declare_discrete(name, _states(attributes), token.line)
             else:
@@ -86,7 +101,8 @@ def _states(attributes: Attributes) -> list[str] | int:
     states = _items(attributes.get("states"))
     if any(states):
         return states
-    values, subtype = _items(attributes.get("state_values")), _items(attributes.get("subtype"))
+    values = _items(attributes.get("state_values"))
+    subtype = _items(attributes.get("subtype"))
     if subtype == ["boolean"]:
         return ["false", "true"]
     if subtype == ["interval"]:
@@ -105,7 +121,8 @@ def _read_potential(source: Source, family: FamilyBuilder, attributes: Attribute
     if family.states:
         family.set_table(numbers_in(source, text, offset, "(),"), weights=True)
         return
-    coefficients, variances, at = [], [], 0
+    coefficients, variances = [], []
+    at = 0
     while normal := _NORMAL.match(text, at):
         coefficients.append(_linear_mean(source, family, normal[1], offset + normal.start(1)))
         variances.append(float(normal[2]))
@@ -121,7 +138,8 @@ def _read_potential(source: Source, family: FamilyBuilder, attributes: Attribute
 def _linear_mean(source: Source, family: FamilyBuilder, text: str, offset: int) -> list[float]:
     """The intercept and a slope per continuous parent."""
     columns = {family.builder.variables[i].name: column for column, i in enumerate(family.regressors, start=1)}
-    coefficients, at = [0.0] * (1 + len(columns)), 0
+    coefficients = [0.0] * (1 + len(columns))
+    at = 0
     text = text.replace("(", " ").replace(")", " ")  # they can only be around a number
     while not at or at < len(text):
         term = _TERM.match(text, at)
@@ -135,3 +153,60 @@ def _linear_mean(source: Source, family: FamilyBuilder, text: str, offset: int) 
         coefficients[column] += (-1) ** term[1].count("-") * float(term[2] or term[5] or 1)
         at = term.end()
     return coefficients
+
+
+def written(network: Network) -> Iterator[str]:
+    names = _identifiers(network.names)
+    yield "net\n{\n}\n"
+    for name, variable in zip(names, network.variables):
+        if variable.states:
+            yield f"node {name}\n{{\n  states = ({' '.join(map(quoted, variable.states))});\n"
+        else:
+            yield f"continuous node {name}\n{{\n"
+        if name != variable.name:
+            yield f"  label = {quoted(variable.name)};\n  {TRUE_NAME} = {quoted(variable.name)};\n"
+        yield "}\n"
+    for name, node in zip(names, network.nodes):
+        yield f"potential ({family_header(name, [names[j] for j in node.parents], ' ')})\n{{\n  data = "
+        if isinstance(node, DiscreteNode):
+            yield from _bracketed((f"({row})" for row in rows_as_text(node.table, " ")), node.table.shape[:-1])
+        else:
+            yield from _bracketed(_normals(node, names), node.variance.shape)
+        yield ";\n}\n"
+
+
+def writing_warnings(network: Network) -> list[str]:
+    pairs = zip(network.names, _identifiers(network.names))
+    changed = [f"{name} as {stand_in}" for name, stand_in in pairs if name != stand_in]
+    return [f"NET names must be identifiers, so other programs will see {listed(changed)}."] if changed else []
+
+
+def _identifiers(names: Iterable[str]) -> list[str]:
+    taken = set(names)
+    identifiers = []
+    for i, name in enumerate(names):
+        if not re.fullmatch(_IDENTIFIER, name):
+            name = re.sub(r"\W", "_", name, flags=re.ASCII)
+            while name in taken or not re.fullmatch(_IDENTIFIER, name):
+                name = f"N{i + 1}_{name}"
+            taken.add(name)
+        identifiers.append(name)
+    return identifiers
+
+
+def _normals(node: GaussianNode, names: list[str]) -> Iterator[str]:
+    rows = node.coefficients.reshape(node.variance.size, -1).tolist()
+    for (intercept, *slopes), variance in zip(rows, node.variance.ravel().tolist()):
+        terms = (
+            f" {'-' if slope < 0 else '+'} {abs(slope)!r} * {names[j]}" for slope, j in zip(slopes, node.regressors)
+        )
+        yield f"normal({intercept!r}{''.join(terms)}, {variance!r})"
+
+
+def _bracketed(rows: Iterable[str], shape: tuple[int, ...]) -> Iterator[str]:
+    """The rows in Hugin's nesting: a pair of brackets per parent."""
+    for positions, row in zip(product(*map(range, shape)), rows):
+        opening = next((k for k, at in enumerate(reversed(positions)) if at), len(shape))
+        closing = next((k for k, at in enumerate(reversed(positions)) if at < shape[-1 - k] - 1), len(shape))
+        indent = "\n" + " " * (9 + len(shape) - opening) if any(positions) else ""
+        yield indent + "(" * opening + row + ")" * closing

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from bnkl_cli.errors import InputError
+from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.json_values import WrongShape, field, numbers, strings
 from bnkl_cli.formats.networks.builder import Builder
 from bnkl_cli.model.network import Network
@@ -12,11 +14,18 @@ from bnkl_cli.wording import listed
 _INTERCEPT = "(Intercept)"
 
 
-def recognises(document: dict[str, Any]) -> bool:
-    return "cpds" in document and isinstance(document.get("nodes"), list)
+def recognises(file: InputFile) -> bool:
+    return isinstance(file.json, dict) and "cpds" in file.json and isinstance(file.json.get("nodes"), list)
 
 
-def read(document: dict[str, Any], source: str) -> Network:
+def read(file: InputFile) -> Network:
+    try:
+        return _network(file.json, file.name)
+    except WrongShape as error:
+        raise InputError(f"{file.name}: {error}.") from None
+
+
+def _network(document: dict[str, Any], source: str) -> Network:
     builder = Builder(source)
     cpds, arcs = document["cpds"], document.get("arcs", [])
     if not isinstance(cpds, dict) or not isinstance(arcs, list):
@@ -27,7 +36,8 @@ def read(document: dict[str, Any], source: str) -> Network:
     for name, cpd in cpds.items():
         try:
             parents = strings(field(cpd, "parents"), "parents")
-            family, by_name = builder.family(name, parents), field(cpd, "coefficients")
+            family = builder.family(name, parents)
+            by_name = field(cpd, "coefficients")
             if not isinstance(by_name, dict) or set(by_name) != {_INTERCEPT, *parents}:
                 raise WrongShape(f"`coefficients` must have exactly the keys {listed([_INTERCEPT, *parents])}")
             coefficients = [numbers(by_name[key], "coefficients").ravel() for key in (_INTERCEPT, *parents)]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.builder import WARNED_SLACK, Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.xml_tree import Element
 from bnkl_cli.model.network import Array, Network
@@ -10,7 +11,12 @@ from bnkl_cli.wording import listed
 _OTHER_KINDS = {"decision": "decision", "utility": "utility", "mau": "utility", "equation": "an equation node"}
 
 
-def read(root: Element) -> Network:
+def recognises(file: InputFile) -> bool:
+    return file.xml.tag == "smile"
+
+
+def read(file: InputFile) -> Network:
+    root = file.xml
     builder = Builder(root.source)
     nodes = root.one("nodes").children
     for node in nodes:

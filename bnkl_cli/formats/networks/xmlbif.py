@@ -1,13 +1,18 @@
 """Reads XMLBIF 0.2 and 0.3."""
 
+from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.builder import Builder
 from bnkl_cli.formats.networks.labelled_rows import LabelledRows
-from bnkl_cli.formats.xml_tree import Element
 from bnkl_cli.model.network import Network
 
 
-def read(root: Element) -> Network:
-    network, builder = root.one("network"), Builder(root.source)
+def recognises(file: InputFile) -> bool:
+    return file.xml.tag == "bif"
+
+
+def read(file: InputFile) -> Network:
+    network = file.xml.one("network")
+    builder = Builder(file.name)
     for variable in network.all("variable"):
         name = variable.one("name").text
         for kind in (variable.attributes.get("type", "nature"), *(tag.text for tag in variable.all("type"))):

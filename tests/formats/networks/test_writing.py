@@ -100,7 +100,7 @@ def test_a_failure_half_way_leaves_the_old_file_and_no_draft(bnkl, write, monkey
         yield "half"
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("bnkl_cli.formats.networks.writing._net", interrupted)
+    monkeypatch.setattr("bnkl_cli.formats.networks.net.written", interrupted)
     before = set(os.listdir())
     assert "interrupted" in bnkl.error("convert", "asia.bif", "clg-p.net", exit=130)
     assert set(os.listdir()) == before

@@ -9,42 +9,30 @@ from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, parse_data
 
 from bnkl_cli.errors import BnklError, InputError, LimitError
 from bnkl_cli.formats.json_values import WrongShape
-from bnkl_cli.formats.networks import bn_fit
-from bnkl_cli.formats.r_values import r_array, r_list
+from bnkl_cli.formats.r_values import r_array, r_list, r_strings
 from bnkl_cli.formats.source import ELSE_WINDOWS_1252, MAX_NESTING, too_deep
-from bnkl_cli.model.network import Network
-from bnkl_cli.wording import listed, magnitude
+from bnkl_cli.wording import magnitude
 
 MAX_SEQUENCE_CELLS = 20_000_000
 _USED_ATTRIBUTES = ("names", "dim", "dimnames")
 
 
-def read(data: bytes, source: str, chosen: str | None) -> Network:
+def objects_in(data: bytes, source: str) -> dict[str, Any]:
+    """The objects of a decompressed file by name, as `r_values` describes them. That of an .rds is named ""."""
     try:
-        objects = _objects(data, source)
+        return _objects(data, source)
     except BnklError:
         raise
     except RecursionError:
         raise LimitError(f"{source}: it has too many objects, or too deep. Save the network alone.") from None
     except Exception as error:  # rdata reports damage through whatever breaks first
-        cause = (
-            error
-            if isinstance(error, WrongShape)
-            else "it is damaged, or also holds a kind of object that bnkl cannot read"
-        )
+        cause = "it is damaged, or also holds a kind of object that bnkl cannot read"
+        if isinstance(error, WrongShape):
+            cause = str(error)
         raise InputError(f"{source}: cannot read this R file: {cause}. Save the network alone, with saveRDS.") from None
-    networks = [name for name, value in objects.items() if bn_fit.looks_like_fit(value)]
-    if chosen is not None:
-        if chosen not in networks:
-            raise InputError(f"{source}: it holds no network named {chosen}; it has {listed(networks) or 'none'}.")
-        return bn_fit.read(objects[chosen], f"{source}#{chosen}")
-    if len(networks) > 1:
-        raise InputError(f"{source}: it holds several networks: {listed(networks)}. Pick one: {source}#{networks[0]}")
-    return bn_fit.read(objects[networks[0]] if networks else next(iter(objects.values()), None), source)
 
 
 def _objects(data: bytes, source: str) -> dict[str, Any]:
-    """The file's objects by name; that of an .rds has none."""
     is_workspace = data.startswith(b"RD")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -94,12 +82,12 @@ def _converted(item: Any, source: str, depth: int) -> Any:
     if depth > MAX_NESTING:
         raise too_deep(source)
     kind = item.info.type.name
-    if kind == "STR":
-        return [_text(characters) for characters in item.value]
-    if kind not in ("VEC", "REAL", "INT", "LGL"):
+    if kind not in ("STR", "VEC", "REAL", "INT", "LGL"):
         return None
     found = _pairs(item.attributes)
     attributes = {key: _converted(found[key], source, depth + 1) for key in _USED_ATTRIBUTES if key in found}
+    if kind == "STR":
+        return r_strings([_text(characters) for characters in item.value], attributes)
     if kind == "VEC":
         return r_list([_converted(inner, source, depth + 1) for inner in item.value], attributes)
     values = np.ma.filled(item.value.astype(float), np.nan)

@@ -1,0 +1,72 @@
+"""A file that is read once, since standard input cannot be read again, and parsed when a format asks."""
+
+import os
+import re
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.formats.source import Source, decoded, display_name, read_bytes
+from bnkl_cli.progress import Task
+
+if TYPE_CHECKING:
+    from bnkl_cli.formats.xml_tree import Element
+
+_R_FILE = re.compile(rb"RD[XAB][23]\r?\n|[XB]\n[\0\2\3]\0\0|A\r?\n[23]\r?\n")
+_FIRST_WORD = re.compile(r"(?:\s++|//[^\n]*+|%[^\n]*+|/\*[\s\S]*?\*/)*+(\w++|.)?")
+
+
+class InputFile:
+    """The content of `path`. In `path#name`, the name picks one of the objects in an R file."""
+
+    def __init__(self, path: str) -> None:
+        self.chosen: str | None = None
+        if "#" in path and not os.path.exists(path) and os.path.exists(path.rpartition("#")[0]):
+            path, _, self.chosen = path.rpartition("#")
+        self.name = display_name(path)
+        Task(f"Reading {self.name}")
+        data = read_bytes(path)
+        if _R_FILE.match(data):
+            self._r_data = data
+            self.source = Source(self.name, "")
+        elif self.chosen is not None:
+            raise InputError(f"{self.name}: only an R workspace holds networks by name. Leave out #{self.chosen}.")
+        else:
+            self._r_data = b""
+            self.source = decoded(data, self.name)
+        opening = _FIRST_WORD.match(self.source.text)
+        assert opening
+        # The first word or sign after any comments, and where it is.
+        self.first_word: str = opening[1] or ""
+        self.first_word_at = opening.start(1)
+
+    @property
+    def syntax(self) -> Literal["r", "xml", "json", "text"]:
+        if self._r_data:
+            return "r"
+        if self.first_word == "<":
+            return "xml"
+        return "json" if self.first_word in ("{", "[") else "text"
+
+    @cached_property
+    def xml(self) -> "Element":
+        from bnkl_cli.formats import xml_tree
+
+        return xml_tree.parse(self.source)
+
+    @cached_property
+    def json(self) -> Any:
+        from bnkl_cli.formats import json_values
+
+        return json_values.parse(self.source)
+
+    @cached_property
+    def r_objects(self) -> dict[str, Any]:
+        """The objects of an R file, or of jsonlite's JSON, by name. Only those of a workspace have names."""
+        from bnkl_cli.formats import r_values
+
+        if self.syntax == "r":
+            from bnkl_cli.formats import r_binary
+
+            return r_binary.objects_in(self._r_data, self.name)
+        return {"": r_values.from_json(self.json, self.name)}
