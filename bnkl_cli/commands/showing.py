@@ -33,7 +33,8 @@ def show(report: Report, form: str, output: str | None = None) -> None:
         if output in (None, STDOUT):
             print_blocks(report.blocks(), sys.stdout)
             return
-        print_blocks(report.blocks(), buffer := io.StringIO())
+        buffer = io.StringIO()
+        print_blocks(report.blocks(), buffer)
         text = buffer.getvalue()
     elif form == "markdown":
         from bnkl_cli.report.markdown import markdown
@@ -41,8 +42,10 @@ def show(report: Report, form: str, output: str | None = None) -> None:
         text = markdown(report.blocks(), report.warnings)
     elif form == "json":
         text = as_json(report.record() | {"warnings": report.warnings})
+    elif form == "csv":
+        text = as_csv(report.rows())
     else:
-        text = as_csv(report.rows()) if form == "csv" else report.plain
+        text = report.plain
     write_text(output or STDOUT, [text])
 
 
@@ -84,5 +87,7 @@ def note_what_is_missing(result: Result, form: str, source: str, *, by_node: boo
     if form in ("plain", "csv") and result.causes:
         heaviest = "; ".join(f"{results.cause_in_words(cause)} (mass {cause.mass:.3g})" for cause in result.causes[:3])
         say("Note", f"{source}: the KL is infinite. Its heaviest causes: {heaviest}. {results.remedy(result)}")
-    if (form in ("plain", "csv") and result.steps) or (form == "plain" and by_node):
-        say("Note", f"--format {form} has no room for {'--trace' if result.steps else '--by-node'}; table and json do.")
+    if form in ("plain", "csv") and result.steps:
+        say("Note", f"--format {form} has no room for --trace; table and json do.")
+    elif form == "plain" and by_node:
+        say("Note", "--format plain has no room for --by-node; table and json do.")

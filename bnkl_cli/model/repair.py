@@ -35,5 +35,7 @@ def smoothed(network: Network, share: float) -> Network:
         i: node._replace(table=(1 - share) * node.table + share / network.sizes[i])
         for i, node in network.discrete.items()
     }
-    done = f"smoothed each row q to (1 - {share:g}) q + {share:g} / (number of states)"
-    return network.replacing(nodes, [f"{network.source}: {done if nodes else 'has no tables to smooth'}."])
+    if not nodes:
+        return network.replacing({}, [f"{network.source}: has no tables to smooth."])
+    formula = f"(1 - {share:g}) q + {share:g} / (number of states)"
+    return network.replacing(nodes, [f"{network.source}: smoothed each row q to {formula}."])

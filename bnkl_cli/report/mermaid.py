@@ -23,14 +23,16 @@ def diagram(nodes: Sequence[NodeTerm]) -> tuple[str, str]:
     shown = _most_different(nodes)
     ids = {node.name: f"n{at}" for at, node in enumerate(shown)}
     largest = max(node.value for node in shown)
-    lines = [
-        f'{ids[n.name]}["{_label(n.name)}<br/>{figure(n.value, 4)}"]:::shade{_shade(n.value, largest)}' for n in shown
-    ]
+    lines = []
+    for node in shown:
+        label = f"{_label(node.name)}<br/>{figure(node.value, 4)}"
+        lines.append(f'{ids[node.name]}["{label}"]:::shade{_shade(node.value, largest)}')
     by_change = arcs_by_change(shown)
-    arcs = [(change, *arc) for change in _ARCS for arc in by_change[change] if arc[0] in ids]
+    arcs = [(change, parent, child) for change in _ARCS for parent, child in by_change[change] if parent in ids]
     for change, parent, child in arcs[:MOST_ARCS]:
         tail, head = (child, parent) if change == "reversed" else (parent, child)
-        lines.append(f"{ids[tail]} {_ARCS[change][0]} {ids[head]}")
+        arrow, _ = _ARCS[change]
+        lines.append(f"{ids[tail]} {arrow} {ids[head]}")
     for change, (_, colour) in _ARCS.items():
         if links := [str(at) for at, arc in enumerate(arcs[:MOST_ARCS]) if arc[0] == change]:
             lines.append(f"linkStyle {','.join(links)} stroke:{colour},stroke-width:2px")
@@ -56,7 +58,9 @@ def _most_different(nodes: Sequence[NodeTerm]) -> list[NodeTerm]:
 
 
 def _shade(value: float, largest: float) -> int:
-    share = 1.0 if value == math.inf else value / largest if value > 0 else 0.0
+    if value <= 0:
+        return 0
+    share = 1.0 if value == math.inf else value / largest
     return math.ceil(share * (len(_SHADES) - 1)) if share > 0.01 else 0
 
 

@@ -41,7 +41,9 @@ def steps_record(steps: Sequence[Step]) -> Record:
 def _part_record(part: Part) -> Record:
     if isinstance(part, Grid):
         return {"kind": "table", "title": part.title, "header": part.header, "rows": part.rows}
-    return {"kind": "equation"} | part._asdict() if isinstance(part, Equation) else {"kind": "note", "text": part}
+    if isinstance(part, Equation):
+        return {"kind": "equation"} | part._asdict()
+    return {"kind": "note", "text": part}
 
 
 def result_rows(result: Result) -> list[Record]:
@@ -50,7 +52,8 @@ def result_rows(result: Result) -> list[Record]:
     if not result.nodes:
         return [summary]
     summary = {"total" if key == "value" else key: value for key, value in summary.items()}
-    summary |= {"structure": result.structure} if result.quantity == "kl" else {}
+    if result.quantity == "kl":
+        summary["structure"] = result.structure
     return [node_record(result, node) | summary for node in worst_first(result.nodes)]
 
 
@@ -73,11 +76,12 @@ def as_json(record: Record) -> str:
 
 def as_csv(rows: Sequence[Record]) -> str:
     def cell(value: Any) -> str:
-        if isinstance(value, str | tuple):
-            return csv_cell(value if isinstance(value, str) else "; ".join(value))
+        if isinstance(value, tuple):
+            value = "; ".join(value)
+        if isinstance(value, str):
+            return csv_cell(value)
         return "" if value is None else str(value).lower()
 
     columns = list(dict.fromkeys(key for row in rows for key in row))
-    return "".join(
-        ",".join(line) + "\n" for line in [columns, *([cell(row.get(key)) for key in columns] for row in rows)]
-    )
+    lines = [columns] + [[cell(row.get(key)) for key in columns] for row in rows]
+    return "".join(",".join(line) + "\n" for line in lines)

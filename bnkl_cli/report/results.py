@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from bnkl_cli.measures.result import Cause, NodeTerm, Result
-from bnkl_cli.measures.steps import Cell, Grid
+from bnkl_cli.measures.steps import Bar, Cell, Grid
 from bnkl_cli.measures.terms import total_of
-from bnkl_cli.model.network import Network, spelled
+from bnkl_cli.model.network import Network, given
 from bnkl_cli.report.blocks import Block, Facts, Graph, Heading, Headline, step_blocks
 from bnkl_cli.report.records import worst_first
 from bnkl_cli.wording import counted, figure, listed
@@ -14,7 +14,11 @@ from bnkl_cli.wording import counted, figure, listed
 FAMILY_NAMES = {"discrete": "discrete", "gaussian": "Gaussian", "clg": "conditional linear Gaussian"}
 NODES_SHOWN = 50
 CAUSES_SHOWN = 10
-BAR_WIDTH = 10
+_EXPLANATIONS = {
+    "zero-in-q": "",
+    "exact-in-q": ": Q's variance is 0, and P does not follow Q's equation",
+    "exact-in-p": ": P's variance is 0, and Q's is not",
+}
 
 
 def described(network: Network) -> str:
@@ -52,22 +56,15 @@ def result_blocks(
     """`sources` says where each network came from."""
     facts = list(sources)
     facts += [("Family", described(p)), ("Method", method_in_words(result))]
-    facts += [("Check", verdict)] if verdict else []
+    if verdict:
+        facts.append(("Check", verdict))
     summary: list[Block] = [Headline(value_in_words(result)), Facts(facts)]
     return [*step_blocks(result.steps), *summary, *cause_blocks(result), *node_blocks(result)]
 
 
 def cause_in_words(cause: Cause) -> str:
-    subject = cause.node if cause.state is None else f"{cause.node} = {cause.state}"
-    subject += f" given {spelled(cause.given)}" if cause.given else ""
-    return (
-        subject
-        + {
-            "zero-in-q": "",
-            "exact-in-q": ": Q's variance is 0, and P does not follow Q's equation",
-            "exact-in-p": ": P's variance is 0, and Q's is not",
-        }[cause.kind]
-    )
+    place = cause.node if cause.state is None else f"{cause.node} = {cause.state}"
+    return given(place, cause.given) + _EXPLANATIONS[cause.kind]
 
 
 def cause_blocks(result: Result) -> list[Block]:
@@ -96,7 +93,8 @@ def remedy(result: Result) -> str:
 def node_blocks(result: Result) -> list[Block]:
     if not result.nodes:
         return []
-    nodes, is_kl = worst_first(result.nodes), result.quantity == "kl"
+    nodes = worst_first(result.nodes)
+    is_kl = result.quantity == "kl"
     blocks: list[Block] = []
     if result.structure is not None:
         parts = [("Structure", f"{figure(result.structure)}, which no parameters on Q's graph can repair")]
@@ -120,7 +118,7 @@ def _node_grid(nodes: Sequence[NodeTerm], is_kl: bool) -> Grid:
     columns: dict[str, list[Cell]] = {
         "node": [node.name for node in nodes],
         "term": [node.value for node in nodes],
-        "": [("█" if node.value > 0 else "░") * round(BAR_WIDTH * min(abs(node.value) / largest, 1)) for node in nodes],
+        "": [Bar(max(-1.0, min(node.value / largest, 1.0))) for node in nodes],
     }
     if nodes[0].parameters is not None:
         columns["parameters"] = [node.parameters or 0.0 for node in nodes]
