@@ -20,6 +20,7 @@ from bnkl_cli.report.results import described
 
 # A number on its way to JSON is a Python float and then text, and takes this many times its size in an array.
 COPIES_AS_JSON = 16
+COPIES_AS_ARRAYS = 4
 
 
 @click.command(short_help="From a network to its global distribution.")
@@ -48,14 +49,10 @@ def compose(
     options.check_paths(net, output=output)
     with progress_bar():
         reference = Reference(filled(net, undefined), Limits(max_memory, max_work))
-        network, copies = reference.network, COPIES_AS_JSON if output or form == "json" else 4
-        composing.check_size(
-            network,
-            switches_of(network),
-            reference.limits,
-            copies,
-            "do without it: entropy and kl do, by --method sparse",
-        )
+        network = reference.network
+        copies = COPIES_AS_JSON if output or form == "json" else COPIES_AS_ARRAYS
+        instead = "do without it: entropy and kl do, by --method sparse"
+        composing.check_size(network, switches_of(network), reference.limits, copies, instead)
         reference.check_defined(reference.as_read)
         joint = composing.compose(network)
         steps = compose_steps(network, joint) if trace else []

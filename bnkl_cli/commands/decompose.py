@@ -33,7 +33,9 @@ def decompose(joint: str, dag: str, output: str, to: str | None, trace: bool, un
     with progress_bar():
         distribution = read_joint(joint)
         found = decomposing.decompose(distribution, read_dag(dag), display_name(joint))
-    network, lost, words = found.network, None, "unknown"
+    network = found.network
+    lost = None
+    words = "unknown"
     if found.lost is not None:
         lost = in_unit(found.lost, unit)
         words = f"{figure(lost)} {unit}: the graph {'cannot hold' if lost else 'holds'} the distribution"

@@ -42,18 +42,20 @@ def joint_parts(joint: Joint) -> list[Part]:
     return parts
 
 
+def _cell_step(network: Network, joint: Joint) -> Step:
+    row = int(joint.probabilities.argmax())
+    states = dict(zip(joint.discrete, np.unravel_index(row, joint.probabilities.shape)))
+    factors = [node.table[tuple(states[j] for j in (*node.parents, i))] for i, node in network.discrete.items()]
+    name = f"P({states_in(network.variables, joint.discrete, row)})"
+    example = Equation(name, "·".join(map(short, factors)), float(joint.probabilities.flat[row]))
+    formula = "P(x) = " + " ".join(f"P({conditioned(network, i)})" for i in joint.discrete[:MOST_NODES])
+    if len(joint.discrete) > MOST_NODES:
+        formula += " …"
+    return Step("Multiply the tables, cell by cell", formula, ["For the most probable cell:", example])
+
+
 def compose_steps(network: Network, joint: Joint) -> list[Step]:
-    steps = []
-    if network.discrete:
-        states = dict(
-            zip(joint.discrete, np.unravel_index(row := int(joint.probabilities.argmax()), joint.probabilities.shape))
-        )
-        factors = [node.table[tuple(states[j] for j in (*node.parents, i))] for i, node in network.discrete.items()]
-        name = f"P({states_in(network.variables, joint.discrete, row)})"
-        example = Equation(name, "·".join(map(short, factors)), float(joint.probabilities.flat[row]))
-        formula = "P(x) = " + " ".join(f"P({conditioned(network, i)})" for i in list(network.discrete)[:MOST_NODES])
-        formula += " …" * (len(network.discrete) > MOST_NODES)
-        steps.append(Step("Multiply the tables, cell by cell", formula, ["For the most probable cell:", example]))
+    steps = [_cell_step(network, joint)] if network.discrete else []
     if network.gaussian:
         steps.append(
             Step("The topological order of the Gaussian nodes", "", [partial_order(network, network.gaussian)])
@@ -100,17 +102,19 @@ def _table_step(joint: Joint, network: Network, i: int) -> Step:
     marginal = joint_marginal(joint, family)
     weights = marginal.sum(axis=-1)
     parts = by_state(f"P({listed(network.names_of(family))})", joint.variables, family, marginal, weights)
+    formula = "sum out the other variables"
     if network.parents[i]:
+        formula += ", then scale each row to sum to 1"
         parts += by_state(f"P({conditioned(network, i)})", joint.variables, family, network.discrete[i].table, weights)
-    formula = "sum out the other variables" + ", then scale each row to sum to 1" * bool(network.parents[i])
     return Step(f"The table of {network.names[i]}", formula, parts)
 
 
 def _regression_step(joint: Joint, network: Network, i: int) -> Step:
     switches = network.gaussian[i].switches
-    weights, parts = joint_marginal(joint, switches), list[Part]()
+    weights = joint_marginal(joint, switches)
+    parts: list[Part] = []
     for row in heaviest(weights):
-        label = f"Given {states_in(joint.variables, switches, row)}: " * bool(switches)
+        label = f"Given {states_in(joint.variables, switches, row)}: " if switches else ""
         parts.append(label + regression_in_words(network, i, row))
     parts += left_out(weights.size - len(parts), "less probable row")
     return Step(f"The regression of {network.names[i]}", "least squares on its parents, from μ and Σ", parts)

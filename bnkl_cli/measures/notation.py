@@ -19,7 +19,8 @@ MOST_COMPONENTS = 4
 def short(value: float) -> str:
     """A number inside a formula."""
     text = figure(value, 4)
-    text = text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+    if "." in text and "e" not in text:
+        text = text.rstrip("0").rstrip(".")
     return f"({text})" if value < 0 else text
 
 
@@ -63,7 +64,7 @@ def partial_order(network: Network, among: Iterable[int]) -> str:
     kept = set(among)
     found = levels([[j for j in parents if j in kept] for parents in network.parents])
     names = [network.names_of(i for i in level if i in kept) for level in found]
-    return listed((braced(level) if level[1:] else level[0] for level in names if level), MOST_ROWS)
+    return listed((braced(level) if len(level) > 1 else level[0] for level in names if level), MOST_ROWS)
 
 
 def left_out(count: int, noun: str) -> list[Part]:
@@ -73,7 +74,9 @@ def left_out(count: int, noun: str) -> list[Part]:
 def heaviest(weights: Array, most: int = MOST_ROWS) -> list[int]:
     """The positions of the largest weights, in their own order."""
     weights = np.abs(weights.ravel())
-    return sorted(np.argpartition(-weights, most)[:most].tolist()) if len(weights) > most else list(range(len(weights)))
+    if len(weights) <= most:
+        return list(range(len(weights)))
+    return sorted(np.argpartition(-weights, most)[:most].tolist())
 
 
 def by_configuration(
@@ -82,10 +85,11 @@ def by_configuration(
     """A row for each configuration of `scope`, or for the most probable of many."""
     labels, arrays = zip(*columns)
     shown = heaviest(weights)
-    rows = [
-        [states_in(variables, scope, row)] * bool(scope) + [float(array.flat[row]) for array in arrays] for row in shown
-    ]
-    header = [braced(variables[i].name for i in scope)] * bool(scope) + list(labels)
+    header = list(labels)
+    rows: list[list[Cell]] = [[float(array.flat[row]) for array in arrays] for row in shown]
+    if scope:
+        header.insert(0, braced(variables[i].name for i in scope))
+        rows = [[states_in(variables, scope, row), *cells] for row, cells in zip(shown, rows)]
     return [Grid(title, header, rows), *left_out(weights.size - len(shown), "less probable row")]
 
 
@@ -93,9 +97,8 @@ def by_state(title: str, variables: Sequence[Variable], family: Scope, table: Ar
     """A table over a family, with a column for each state of its last variable."""
     name, states, _ = variables[family[-1]]
     columns = [(f"{name} = {state}", table[..., at]) for at, state in enumerate(states[: MOST_COLUMNS - 2])]
-    return by_configuration(title, variables, family[:-1], weights, columns) + left_out(
-        len(states) - len(columns), "more state"
-    )
+    parts = by_configuration(title, variables, family[:-1], weights, columns)
+    return parts + left_out(len(states) - len(columns), "more state")
 
 
 def tidy(array: Array) -> Array:
@@ -122,10 +125,10 @@ def term_steps(networks: dict[str, Network], values: Array, nodes: Sequence[int]
     if rest:
         shown.sort(key=lambda i: -abs(values[i]))
     names = next(iter(networks.values())).names
-    rows = [
-        [names[i], *(listed(net.names_of(net.parents[i]), 4) or "none" for net in networks.values()), values[i].item()]
-        for i in shown
-    ]
+    rows: list[list[Cell]] = []
+    for i in shown:
+        parents = [listed(network.names_of(network.parents[i]), 4) or "none" for network in networks.values()]
+        rows.append([names[i], *parents, values[i].item()])
     total = total_of(values[shown])
     parts: list[Part] = [Grid("", ["node", *networks, "term"], rows), Equation("sum", added(values[shown]), total)]
     steps = [Step("The largest terms" if rest else "Each node's term", formula, parts, total)]

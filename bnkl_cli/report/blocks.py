@@ -1,6 +1,6 @@
 """What a report for people is made of. Everything in it is plain text, until a renderer escapes it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from bnkl_cli.measures.result import NodeTerm
@@ -30,6 +30,7 @@ class Graph(NamedTuple):
     """How Q's arcs differ from P's. Only Markdown draws it."""
 
     nodes: Sequence[NodeTerm]
+    faint: Collection[str] = ()  # nodes whose terms are only smoothing
 
 
 Block = str | Grid | Equation | Headline | Heading | Formula | Facts | Graph

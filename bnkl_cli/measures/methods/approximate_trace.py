@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnkl_cli.measures.methods.approximate import TraceBounds, components_of, trace_bounds
-from bnkl_cli.measures.methods.sparse_gaussian_trace import KL_FORMULA, factor_steps, kl_equation
+from bnkl_cli.measures.methods.sparse_gaussian_trace import KL_FORMULA, Factors, kl_equation
 from bnkl_cli.measures.methods.sparse_trace import discrete_kl_steps
 from bnkl_cli.measures.notation import MOST_COLUMNS, by_configuration, closed, short, weighted_sum
 from bnkl_cli.measures.reference import Reference
@@ -16,16 +16,14 @@ FALLBACK = "That lower bound is not positive, so it has no geometric mean. N (de
 
 
 def kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
-    p, components = reference.network, components_of(reference, q)
-    slabs = [trace_bounds(components, q, slab)[0] for slab in components.slabs()]
-    bounds = TraceBounds(len(p.gaussian), *map(np.concatenate, list(zip(*slabs))[1:]))
+    p = reference.network
+    components = components_of(reference, q)
+    bounds = _end_to_end([trace_bounds(components, q, slab)[0] for slab in components.slabs()])
     if not p.discrete:
-        shared = (
-            [step for step in factor_steps(p, q)[0] if step.title != "The trace"]
-            if len(p.nodes) <= MOST_COLUMNS
-            else []
-        )
-        return shared + _bound_steps(bounds)
+        if len(p.nodes) > MOST_COLUMNS:
+            return _bound_steps(bounds)
+        found = Factors(p, q)
+        return [*found.opening_steps(), found.quadratic_step(), *_bound_steps(bounds)]
     weights = reference.marginals.of(components.switches).ravel()
 
     def everywhere(values: Array) -> Array:
@@ -42,8 +40,19 @@ def kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
     return closed([*discrete_kl_steps(reference, q, terms), step], "KL(P ‖ Q)", terms.total)
 
 
+def _end_to_end(slabs: list[TraceBounds]) -> TraceBounds:
+    return TraceBounds(
+        size=slabs[0].size,
+        log_ratio=np.concatenate([slab.log_ratio for slab in slabs]),
+        quadratic=np.concatenate([slab.quadratic for slab in slabs]),
+        inverse_norm=np.concatenate([slab.inverse_norm for slab in slabs]),
+        norm=np.concatenate([slab.norm for slab in slabs]),
+    )
+
+
 def _bound_steps(bounds: TraceBounds) -> list[Step]:
-    size, log_ratio = bounds.size, bounds.log_ratio.item()
+    size = bounds.size
+    log_ratio = bounds.log_ratio.item()
     lower, middle, upper = bounds.lower.item(), bounds.middle.item(), bounds.upper.item()
     parts: list[Part] = [Equation("lower bound", f"{size} + {short(log_ratio)}", bounds.papers_lower.item())]
     if bounds.papers_lower.item() <= 0:

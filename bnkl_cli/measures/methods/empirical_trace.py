@@ -54,15 +54,18 @@ def _uncertainty_step(found: Estimate) -> Step:
 
 
 def _fitted_step(p: Network, q: Network, i: int, found: Estimate) -> Step:
-    name, term = p.names[i], found.terms.values[i].item()
-    (ours, _), (theirs, _) = found.first_rows.regression(p, i), found.first_rows.regression(q, i)
+    name = p.names[i]
+    term = found.terms.values[i].item()
+    ours, _ = found.first_rows.regression(p, i)
+    theirs, _ = found.first_rows.regression(q, i)
     rows: list[list[Cell]] = [
         [k + 1, *pair] for k, pair in enumerate(np.column_stack([ours, theirs])[:ROWS_SHOWN].tolist())
     ]
     parts: list[Part] = [f"{label}: {regression_in_words(net, i, 0)}" for label, net in (("P", p), ("Q", q))]
     parts.append(Grid("Fitted values", ["row", "x̂(P)", "x̂(Q)"], rows))
     parts += left_out(found.samples - len(rows), "more row")
-    v, w, n = float(p.gaussian[i].variance), float(q.gaussian[i].variance), found.samples
+    v, w = float(p.gaussian[i].variance), float(q.gaussian[i].variance)  # σ² and σ'²
+    n = found.samples
     norm = float(np.square(ours - theirs).sum())
     if n > len(ours):  # the later rows are gone, but the term holds their sum
         norm = max(2 * term - (v / w - 1 - math.log(v / w)), 0.0) * n * w

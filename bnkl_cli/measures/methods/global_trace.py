@@ -16,7 +16,7 @@ from bnkl_cli.measures.methods.sparse_gaussian_trace import (
 )
 from bnkl_cli.measures.methods.sparse_trace import component_parts
 from bnkl_cli.measures.notation import by_configuration, closed, log_sum, matrix, short, written_out
-from bnkl_cli.measures.steps import Equation, Grid, Part, Step
+from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
 from bnkl_cli.model.network import Array, Network, Scope
 
 ENTROPY_FORMULA = "H = N/2 + N/2 log 2π + ½ log det Σ"
@@ -77,30 +77,33 @@ def _normal_entropy_steps(p: Network, value: float) -> list[Step]:
     ]
 
 
+def _matrix_steps(p: Network, q: Network) -> list[Step]:
+    if note := too_large_to_show(len(p.nodes)):
+        return [Step("The global distributions", "", note)]
+    names = list(p.names)
+    (our_means,), (ours,) = normals(p, ())
+    (their_means,), (theirs,) = normals(q, ())
+    grids = [
+        normal_grid("μ and Σ of P", names, our_means, ours),
+        normal_grid("μ' and Σ' of Q", names, their_means, theirs),
+    ]
+    spectra: list[list[Cell]] = []
+    determinants = []
+    for name, network, covariance in (("Σ", p, ours), ("Σ'", q, theirs)):
+        values = np.linalg.eigvalsh(covariance)[::-1].tolist()
+        spectra.append([name, *values])
+        logarithm = sum(map(math.log, network.variances))
+        determinants.append(determinant(name, "·".join(map(short, values)), logarithm))
+    eigenvalues = Grid("Eigenvalues", ["", *(f"λ{k + 1}" for k in range(len(names)))], spectra)
+    return [
+        Step("The global distributions", "", grids),
+        Step("The spectral decompositions", "Σ = U Λ Uᵀ, and det Σ = Π λ", [eigenvalues, *determinants]),
+        Step("The inverse of Σ'", "Σ'⁻¹ = U' Λ'⁻¹ U'ᵀ", [matrix("Σ'⁻¹", names, np.linalg.inv(theirs))]),
+    ]
+
+
 def _normal_kl_steps(p: Network, q: Network, pieces: global_.NormalKL) -> list[Step]:
-    steps = [Step("The global distributions", "", too_large_to_show(len(p.nodes)))]
-    if not too_large_to_show(len(p.nodes)):
-        names = list(p.names)
-        ((means,), (ours,)), ((other_means,), (theirs,)) = normals(p, ()), normals(q, ())
-        spectra = {name: np.linalg.eigvalsh(covariance)[::-1] for name, covariance in (("Σ", ours), ("Σ'", theirs))}
-        header = ["", *(f"λ{k + 1}" for k in range(len(names)))]
-        determinants = [
-            determinant(
-                name, "·".join(map(short, values)), sum(math.log(node.variance) for node in network.gaussian.values())
-            )
-            for (name, values), network in zip(spectra.items(), (p, q))
-        ]
-        grids = [
-            normal_grid("μ and Σ of P", names, means, ours),
-            normal_grid("μ' and Σ' of Q", names, other_means, theirs),
-        ]
-        eigenvalues = Grid("Eigenvalues", header, [[name, *values.tolist()] for name, values in spectra.items()])
-        steps = [
-            Step("The global distributions", "", grids),
-            Step("The spectral decompositions", "Σ = U Λ Uᵀ, and det Σ = Π λ", [eigenvalues, *determinants]),
-            Step("The inverse of Σ'", "Σ'⁻¹ = U' Λ'⁻¹ U'ᵀ", [matrix("Σ'⁻¹", names, np.linalg.inv(theirs))]),
-        ]
     total = kl_equation("KL(P ‖ Q)", pieces)
     labels = ("tr(Σ'⁻¹ Σ)", "(μ' − μ)ᵀ Σ'⁻¹ (μ' − μ)", "log (det Σ' / det Σ)")
     parts = [Equation(label, "", float(piece[0])) for label, piece in zip(labels, pieces[:3])]
-    return [*steps, Step("The KL", KL_FORMULA, [*parts, total], total.value)]
+    return [*_matrix_steps(p, q), Step("The KL", KL_FORMULA, [*parts, total], total.value)]

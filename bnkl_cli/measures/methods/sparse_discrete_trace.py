@@ -1,9 +1,9 @@
 """The discrete nodes of a small network, from their local distributions."""
 
 import math
-from itertools import combinations
+from itertools import combinations, product
 
-from bnkl_cli.inference.discrete.ordering import eliminate, moral_graph
+from bnkl_cli.inference.discrete.ordering import Graph, eliminate, moral_graph
 from bnkl_cli.inference.local import expectation, log, row_entropy
 from bnkl_cli.measures.notation import (
     added,
@@ -26,32 +26,41 @@ def junction_tree_step(p: Network) -> Step:
     graph = moral_graph((*p.parents[i], i) for i in p.discrete)
     edges = [(a, b) for a, b in combinations(p.discrete, 2) if b in graph[a]]
     married = [(a, b) for a, b in edges if a not in p.parents[b] and b not in p.parents[a]]
-    elimination = eliminate(graph, [math.log2(size or 1) for size in p.sizes], 1e300, "least fill-in")
-    assert elimination
-    found = [{variable, *neighbours} for variable, neighbours in zip(elimination.order, elimination.cliques)]
-    waiting = sorted((clique for clique in found if not any(clique < other for other in found)), key=sorted)
-    placed, rows = [waiting.pop(0)], [["", ""]]
-    while waiting:  # joining the pair that shares the most makes a junction tree
-        clique, at = max(
-            ((c, at) for c in waiting for at in range(len(placed))), key=lambda j: len(j[0] & placed[j[1]])
-        )
-        rows.append([f"C{at + 1}", braced(p.names_of(sorted(clique & placed[at])))])
-        waiting.remove(clique)
-        placed.append(clique)
 
     def spelled(pairs: list[tuple[int, int]]) -> str:
         return listed((f"{p.names[a]} — {p.names[b]}" for a, b in pairs), 45) or "none"
 
-    cliques = [
-        [f"C{k + 1}", braced(p.names_of(sorted(clique))), *row] for k, (clique, row) in enumerate(zip(placed, rows))
-    ]
     parts: list[Part] = [
         f"Edges of the moral graph: {spelled(edges)}.",
         f"Of these, added between parents: {spelled(married)}.",
-        Grid("", ["clique", "variables", "joined to", "separator"], cliques),
+        _junction_tree(p, _maximal_cliques(p, graph)),
         "The marginals below can be read from this tree. bnkl takes the cheapest route to the same numbers.",
     ]
     return Step("The moral graph and a junction tree of P", "", parts)
+
+
+def _maximal_cliques(p: Network, graph: Graph) -> list[set[int]]:
+    elimination = eliminate(graph, [math.log2(size or 1) for size in p.sizes], 1e300, "least fill-in")
+    assert elimination
+    cliques = [{variable, *neighbours} for variable, neighbours in zip(elimination.order, elimination.cliques)]
+    return sorted((clique for clique in cliques if not any(clique < other for other in cliques)), key=sorted)
+
+
+def _junction_tree(p: Network, cliques: list[set[int]]) -> Grid:
+    """Always joining the two cliques that share the most makes a junction tree."""
+
+    def spelled(variables: set[int]) -> str:
+        return braced(p.names_of(sorted(variables)))
+
+    root, *waiting = cliques
+    placed = [root]
+    rows = [["C1", spelled(root), "", ""]]
+    while waiting:
+        clique, joined = max(product(waiting, placed), key=lambda pair: len(pair[0] & pair[1]))
+        waiting.remove(clique)
+        placed.append(clique)
+        rows.append([f"C{len(placed)}", spelled(clique), f"C{placed.index(joined) + 1}", spelled(clique & joined)])
+    return Grid("", ["clique", "variables", "joined to", "separator"], rows)
 
 
 def _entropy_of(reference: Reference, i: int) -> Equation:
@@ -68,15 +77,14 @@ def _summed(name: str, equations: list[Equation]) -> Equation:
 
 def entropy_steps(reference: Reference) -> list[Step]:
     p = reference.network
-    steps, terms = [junction_tree_step(p)], [_entropy_of(reference, i) for i in p.discrete]
+    steps = [junction_tree_step(p)]
+    terms = [_entropy_of(reference, i) for i in p.discrete]
     for (i, node), term in zip(p.discrete.items(), terms):
         parts: list[Part] = []
         formula = "H(X) = −Σ P(x) log P(x)"
         if node.parents:
-            weights, formula = (
-                reference.marginals.of(node.parents),
-                "H(X | Π) = Σ P(π) H(X | π), over the parents' states π",
-            )
+            formula = "H(X | Π) = Σ P(π) H(X | π), over the parents' states π"
+            weights = reference.marginals.of(node.parents)
             parts += by_state(f"P({conditioned(p, i)})", p.variables, (*node.parents, i), node.table, weights)
             columns = [("P(π)", weights), (f"H({p.names[i]} | π)", row_entropy(node.table))]
             parts += by_configuration(
@@ -90,7 +98,9 @@ def entropy_steps(reference: Reference) -> list[Step]:
 def kl_steps(reference: Reference, q: Network) -> list[Step]:
     p = reference.network
     reference.marginals.prepare([(*q.parents[i], i) for i in p.discrete] + [p.parents[i] for i in p.discrete])
-    entropies, crossed, tables = [_entropy_of(reference, i) for i in p.discrete], [], []
+    entropies = [_entropy_of(reference, i) for i in p.discrete]
+    crossed: list[Equation] = []
+    tables: list[Part] = []
     for i, node in q.discrete.items():
         family = (*node.parents, i)
         joint = reference.marginals.of(family)

@@ -39,10 +39,15 @@ class Cholesky(NamedTuple):
     factor: Array
     inverse: Array
 
+    @property
+    def log_determinant(self) -> np.float64:
+        return 2 * np.log(self.factor.diagonal()).sum()
+
 
 def cholesky_of(network: Network) -> Cholesky:
     (means,), (factor,) = factors(network, ())
-    order, inverse = network.order, np.eye(len(means))
+    order = network.order
+    inverse = np.eye(len(means))
     for i, node in network.gaussian.items():
         inverse[i, list(node.regressors)] = -node.coefficients[1:]
         inverse[i] /= math.sqrt(node.variance) or math.nan
@@ -55,18 +60,17 @@ def mean_equations(network: Network, label: str = "E") -> list[Equation]:
     for i in network.order:
         intercept, *slopes = network.gaussian[i].coefficients
         terms = [f" + {short(slope)}·{short(means[j])}" for slope, j in zip(slopes, network.parents[i])]
-        equations.append(
-            Equation(
-                f"{label}({network.names[i]})", short(intercept) + "".join(terms) if terms else "", means[i].item()
-            )
-        )
+        working = short(intercept) + "".join(terms) if terms else ""
+        equations.append(Equation(f"{label}({network.names[i]})", working, means[i].item()))
     return equations
 
 
 def entropy_step(reference: Reference) -> Step:
-    p, parts = reference.network, list[Part]()
+    p = reference.network
+    parts: list[Part] = []
     for i, node in p.gaussian.items():
-        weights, entropies = reference.marginals.of(node.switches), normal_entropy(node.variance)
+        weights = reference.marginals.of(node.switches)
+        entropies = normal_entropy(node.variance)
         working = f"½ log(2π·{short(node.variance.flat[0])}) + ½"
         if node.switches:
             columns = [("P(π)", weights), ("σ²", node.variance), ("entropy", entropies)]
@@ -75,67 +79,75 @@ def entropy_step(reference: Reference) -> Step:
         parts.append(Equation(f"H({conditioned(p, i)})", working, expectation(weights, entropies)))
     values = [part.value for part in parts if isinstance(part, Equation)]
     total = Equation("H(X_G | X_D)" if p.discrete else "H(P)", added(values), sum(values))
-    formula = "H(X | Π) = " + (
-        "Σ P(π) [ ½ log(2π σ²) + ½ ], over the discrete parents' states" if p.discrete else "½ log(2π σ²) + ½"
-    )
+    formula = "H(X | Π) = ½ log(2π σ²) + ½"
+    if p.discrete:
+        formula = "H(X | Π) = Σ P(π) [ ½ log(2π σ²) + ½ ], over the discrete parents' states"
     return Step("The entropy of the Gaussian nodes", formula, [*parts, total], total.value)
 
 
-def factor_steps(p: Network, q: Network) -> tuple[list[Step], NormalKL]:
-    """The steps that the exact and the approximate KL share, up to the quadratic form."""
-    ours, theirs = cholesky_of(p), cholesky_of(q)
-    reorder = [p.position[i] for i in q.order]
-    product = theirs.inverse @ ours.factor[np.ix_(reorder, reorder)]
-    gap = theirs.means - ours.means[reorder]
-    scaled = theirs.inverse @ gap
-    logs = [2 * np.log(side.factor.diagonal()).sum() for side in (ours, theirs)]
-    pieces = NormalKL(np.square(product).sum(), scaled @ scaled, logs[1] - logs[0], len(gap))
-    determinants = [
-        determinant(name, f"({'·'.join(map(short, side.factor.diagonal()))})²", logarithm)
-        for name, side, logarithm in zip(("Σ", "Σ'"), (ours, theirs), logs)
-    ]
-    vectors = np.column_stack([theirs.means, ours.means[reorder], gap, scaled])
-    steps = [
-        Step("Topological orders", "", [f"P: {partial_order(p, p.gaussian)}", f"Q: {partial_order(q, q.gaussian)}"]),
-        Step(
-            "The means μ of P and μ' of Q",
-            "E(X) = intercept + Σ β E(parent)",
-            [*mean_equations(p), *mean_equations(q, "E'")],
-        ),
-        Step(
-            "The Cholesky factors C of P and C' of Q",
-            "row of X = Σ β (row of parent), with σ on the diagonal; then Σ = C Cᵀ",
-            [matrix("C", ours.names, ours.factor), matrix("C'", theirs.names, theirs.factor)],
-        ),
-        Step("The determinants", "det Σ = (Π diagonal of C)²", determinants),
-        Step(
-            "The inverse of C', read off Q's regressions",
-            "C'⁻¹ = D'^(−1/2) (I − B')",
-            [matrix("C'⁻¹", theirs.names, theirs.inverse)],
-        ),
-        Step(
-            "The trace",
-            "tr(Σ'⁻¹ Σ) = ‖C'⁻¹ C*‖², the sum of squares; C* is C in Q's order",
-            [
-                matrix("C*", theirs.names, ours.factor[np.ix_(reorder, reorder)]),
-                matrix("C'⁻¹ C*", theirs.names, product),
-                Equation("tr(Σ'⁻¹ Σ)", "", float(pieces.trace)),
-            ],
-        ),
-        Step(
-            "The quadratic form",
-            "(μ' − μ)ᵀ Σ'⁻¹ (μ' − μ) = ‖C'⁻¹ (μ' − μ)‖²",
-            [
-                matrix("", theirs.names, vectors, ["μ'", "μ", "μ' − μ", "C'⁻¹ (μ' − μ)"]),
-                Equation(
-                    "quadratic form",
-                    " + ".join(f"{short(value)}²" for value in np.round(scaled, 12)),
-                    float(pieces.quadratic),
-                ),
-            ],
-        ),
-    ]
-    return steps, pieces
+class Factors:
+    """Two purely Gaussian networks by their Cholesky factors, and the steps from these to the KL."""
+
+    def __init__(self, p: Network, q: Network) -> None:
+        self._p, self._q = p, q
+        self._ours, self._theirs = cholesky_of(p), cholesky_of(q)
+        in_order_of_q = [p.position[i] for i in q.order]
+        self._reordered = self._ours.factor[np.ix_(in_order_of_q, in_order_of_q)]
+        self._product = self._theirs.inverse @ self._reordered
+        self._means = self._ours.means[in_order_of_q]
+        self._gap = self._theirs.means - self._means
+        self._scaled_gap = self._theirs.inverse @ self._gap
+        self.pieces = NormalKL(
+            trace=np.square(self._product).sum(),
+            quadratic=self._scaled_gap @ self._scaled_gap,
+            log_ratio=np.asarray(self._theirs.log_determinant - self._ours.log_determinant),
+            size=len(p.nodes),
+        )
+
+    def opening_steps(self) -> list[Step]:
+        p, q = self._p, self._q
+        ours, theirs = self._ours, self._theirs
+        orders = [f"P: {partial_order(p, p.gaussian)}", f"Q: {partial_order(q, q.gaussian)}"]
+        determinants = [
+            determinant(name, f"({'·'.join(map(short, side.factor.diagonal()))})²", side.log_determinant)
+            for name, side in (("Σ", ours), ("Σ'", theirs))
+        ]
+        return [
+            Step("Topological orders", "", orders),
+            Step(
+                "The means μ of P and μ' of Q",
+                "E(X) = intercept + Σ β E(parent)",
+                [*mean_equations(p), *mean_equations(q, "E'")],
+            ),
+            Step(
+                "The Cholesky factors C of P and C' of Q",
+                "row of X = Σ β (row of parent), with σ on the diagonal; then Σ = C Cᵀ",
+                [matrix("C", ours.names, ours.factor), matrix("C'", theirs.names, theirs.factor)],
+            ),
+            Step("The determinants", "det Σ = (Π diagonal of C)²", determinants),
+            Step(
+                "The inverse of C', read off Q's regressions",
+                "C'⁻¹ = D'^(−1/2) (I − B')",
+                [matrix("C'⁻¹", theirs.names, theirs.inverse)],
+            ),
+        ]
+
+    def trace_step(self) -> Step:
+        parts: list[Part] = [
+            matrix("C*", self._theirs.names, self._reordered),
+            matrix("C'⁻¹ C*", self._theirs.names, self._product),
+            Equation("tr(Σ'⁻¹ Σ)", "", float(self.pieces.trace)),
+        ]
+        return Step("The trace", "tr(Σ'⁻¹ Σ) = ‖C'⁻¹ C*‖², the sum of squares; C* is C in Q's order", parts)
+
+    def quadratic_step(self) -> Step:
+        vectors = np.column_stack([self._theirs.means, self._means, self._gap, self._scaled_gap])
+        squares = " + ".join(f"{short(value)}²" for value in np.round(self._scaled_gap, 12))
+        parts: list[Part] = [
+            matrix("", self._theirs.names, vectors, ["μ'", "μ", "μ' − μ", "C'⁻¹ (μ' − μ)"]),
+            Equation("quadratic form", squares, float(self.pieces.quadratic)),
+        ]
+        return Step("The quadratic form", "(μ' − μ)ᵀ Σ'⁻¹ (μ' − μ) = ‖C'⁻¹ (μ' − μ)‖²", parts)
 
 
 def determinant(name: str, working: str, logarithm: float) -> Equation:
@@ -151,9 +163,10 @@ def kl_equation(name: str, pieces: NormalKL) -> Equation:
 
 
 def kl_steps(p: Network, q: Network) -> list[Step]:
-    steps, pieces = factor_steps(p, q)
-    total = kl_equation("KL(P ‖ Q)", pieces)
-    return [*steps, Step("The KL", KL_FORMULA, [total], total.value)]
+    found = Factors(p, q)
+    total = kl_equation("KL(P ‖ Q)", found.pieces)
+    last = Step("The KL", KL_FORMULA, [total], total.value)
+    return [*found.opening_steps(), found.trace_step(), found.quadratic_step(), last]
 
 
 def normal_grid(title: str, names: list[str], means: Array, covariance: Array) -> Grid:
@@ -161,7 +174,9 @@ def normal_grid(title: str, names: list[str], means: Array, covariance: Array) -
 
 
 def too_large_to_show(size: int) -> list[Part]:
-    return [f"Left out: the {size:,} × {size:,} matrices, for their size."] * (size >= MOST_COLUMNS)
+    if size < MOST_COLUMNS:
+        return []
+    return [f"Left out: the {size:,} × {size:,} matrices, for their size."]
 
 
 def component_grids(
@@ -170,12 +185,10 @@ def component_grids(
     names = [variable.name for variable in variables if not variable.states]
     if note := too_large_to_show(len(names)):
         return note
-    parts: list[Part] = [
-        normal_grid(
-            "μ and Σ" + f" given {states_in(variables, switches, k)}" * bool(switches), names, means[k], covariances[k]
-        )
-        for k in heaviest(weights, MOST_COMPONENTS)
-    ]
+    parts: list[Part] = []
+    for k in heaviest(weights, MOST_COMPONENTS):
+        title = f"μ and Σ given {states_in(variables, switches, k)}" if switches else "μ and Σ"
+        parts.append(normal_grid(title, names, means[k], covariances[k]))
     return parts + left_out(len(means) - len(parts), "less probable component")
 
 
