@@ -1,12 +1,19 @@
 """Observations of a network's variables, a chunk at a time."""
 
-from collections.abc import Collection, Iterator, Sequence
+import os
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from bnkl_cli.model.network import Array, Network, Scope, Variable
+
+if TYPE_CHECKING:
+    import pandas
+
+TableSource: TypeAlias = "str | os.PathLike[str] | pandas.DataFrame"
+Marks: TypeAlias = str | Iterable[str | float]  # the cells that stand for a missing value
 
 
 class Rows(NamedTuple):
