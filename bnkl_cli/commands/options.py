@@ -61,10 +61,10 @@ def together(*options: Callable[[Command], Command]) -> Callable[[Command], Comm
 
 
 def formats(*names: str) -> Callable[[Command], Command]:
-    plain = " plain is the bare number, in full precision." * ("plain" in names)
-    return click.option(
-        "--format", "form", type=click.Choice(names), default="table", help=f"How to print the result.{plain}"
-    )
+    purpose = "How to print the result."
+    if "plain" in names:
+        purpose += " plain is the bare number, in full precision."
+    return click.option("--format", "form", type=click.Choice(names), default="table", help=purpose)
 
 
 def output(purpose: str, **settings: Any) -> Callable[[Command], Command]:

@@ -24,4 +24,6 @@ class Joint(NamedTuple):
 
     @property
     def family(self) -> Family:
-        return "discrete" if not self.continuous else "clg" if self.discrete else "gaussian"
+        if not self.continuous:
+            return "discrete"
+        return "clg" if self.discrete else "gaussian"

@@ -8,19 +8,18 @@ from bnkl_cli.wording import byte_size, counted, magnitude
 
 
 def description_blocks(found: Description) -> list[Block]:
-    kinds = f" ({found.discrete_nodes:,} discrete, {found.nodes - found.discrete_nodes:,} Gaussian)" * (
-        found.family == "clg"
-    )
-    notes = [
-        counted(count, noun)
-        for count, noun in ((found.zeros, "zero"), (found.undefined_rows, "undefined row"))
-        if count
-    ]
+    nodes = f"{found.nodes:,}"
+    if found.family == "clg":
+        nodes += f" ({found.discrete_nodes:,} discrete, {found.nodes - found.discrete_nodes:,} Gaussian)"
+    parameters = f"{found.parameters:,} free"
+    oddities = {"zero": found.zeros, "undefined row": found.undefined_rows}
+    if notes := [counted(count, noun) for noun, count in oddities.items() if count]:
+        parameters += f" ({', '.join(notes)})"
     facts = [
         ("Family", FAMILY_NAMES[found.family]),
-        ("Nodes", f"{found.nodes:,}{kinds}"),
+        ("Nodes", nodes),
         ("Arcs", f"{found.arcs:,} (at most {counted(found.most_parents, 'parent')})"),
-        ("Parameters", f"{found.parameters:,} free" + f" ({', '.join(notes)})" * bool(notes)),
+        ("Parameters", parameters),
         ("Exact inference", _cost(found)),
     ]
     return [Headline(found.path), Facts(facts)]
