@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bnkl_cli.inference.discrete.contraction import marginal
+from bnkl_cli.inference.discrete.tables import marginal
 from bnkl_cli.inference.gaussian.moments import Moments, Request
 from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.inference.local import log

@@ -78,3 +78,24 @@ def with_descendant_among(parents: Parents, suspects: Parents) -> set[int]:
                 above[node] |= above[parent]
         found |= {i for i, bit in bits.items() if any(above[suspect] & bit for suspect in suspects[i])}
     return found
+
+
+def connected_groups(scopes: Sequence[Iterable[int]]) -> list[list[int]]:
+    """The positions of the scopes, in groups that are joined by shared variables. An empty scope is in none."""
+    holders: dict[int, list[int]] = {}
+    for position, scope in enumerate(scopes):
+        for variable in scope:
+            holders.setdefault(variable, []).append(position)
+    groups, seen = [], set()
+    for first, scope in enumerate(scopes):
+        if first in seen or not scope:
+            continue
+        group = [first]
+        seen.add(first)
+        for position in group:
+            for variable in scopes[position]:
+                joined = [other for other in holders.pop(variable, ()) if other not in seen]
+                seen.update(joined)
+                group += joined
+        groups.append(sorted(group))
+    return groups

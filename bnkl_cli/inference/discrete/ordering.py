@@ -1,7 +1,7 @@
 """Greedy orders in which to eliminate discrete variables."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from heapq import heapify, heappop, heappush
 from typing import Literal, NamedTuple
 
@@ -29,7 +29,9 @@ def moral_graph(scopes: Iterable[Iterable[int]]) -> Graph:
     return graph
 
 
-def eliminate(graph: Graph, bits: Sequence[float], most_cells: float, rule: Rule) -> Elimination | None:
+def eliminate(
+    graph: Graph, bits: Sequence[float] | Mapping[int, float], most_cells: float, rule: Rule
+) -> Elimination | None:
     """Use up `graph`, always taking the variable that is best by `rule`.
 
     `bits` is the base-2 logarithm of each variable's size. Gives up once the cliques pass `most_cells`.
@@ -47,12 +49,17 @@ def eliminate(graph: Graph, bits: Sequence[float], most_cells: float, rule: Rule
         return added + weight[variable] / 64
 
     most_bits = math.log2(max(most_cells, 1))
-    by_fill, score = rule == "least fill-in", weight
-    if rule != "smallest clique":
-        score = {variable: fill(variable) if by_fill else at for at, variable in enumerate(graph)}
+    by_fill = rule == "least fill-in"
+    if by_fill:
+        score = {variable: fill(variable) for variable in graph}
+    elif rule == "as listed":
+        score = {variable: at for at, variable in enumerate(graph)}
+    else:
+        score = weight
     heap = [(value, variable) for variable, value in score.items()]
     heapify(heap)
-    order, cliques, cells = [], [], 0.0
+    order, cliques = [], []
+    cells = 0.0
     while graph:
         value, variable = heappop(heap)
         if variable not in graph or value != score[variable]:

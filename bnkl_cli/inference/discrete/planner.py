@@ -1,18 +1,16 @@
 """Divides the wanted marginals into sweeps, by predicted cost.
 
-One sweep for all of them shares the most work, but its tables can be huge. A sweep for a few needs only their
-ancestors. So the planner tries the whole batch, then its parts, for as long as the search can pay for itself.
+One sweep for all of them shares the most work, but its tables can be huge. A sweep for a few needs only some
+of the factors. So the planner tries the whole batch, then its parts, for as long as the search can pay for itself.
 """
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from bnkl_cli.inference.discrete.ordering import Elimination, Rule, eliminate, moral_graph
 from bnkl_cli.inference.discrete.sweep import PRODUCTS_PER_CELL, STEP_WORK, Sweep, Variables, build_sweep, costed
 from bnkl_cli.limits import CELLS_PER_SECOND, Limits
-from bnkl_cli.model.graph import ancestral_order, topological_order
 
 # What it costs, in cells per variable, to find an order. "As listed" goes level by level, which suits grids.
 RULE_WORK: dict[Rule, float] = {"smallest clique": 6_000, "as listed": 6_000, "least fill-in": 60_000}
@@ -43,20 +41,31 @@ class Plan(NamedTuple):
 
 
 class Planner:
-    def __init__(self, families: dict[int, Variables], sizes: Sequence[int], limits: Limits) -> None:
-        self._families, self._sizes, self._limits = families, sizes, limits
-        self._parents = [tuple(families[i] - {i}) if i in families else () for i in range(len(sizes))]
-        self._bits = [math.log2(size or 1) for size in sizes]
-        # Depth first from the leaves, so that neighbours in this order have ancestors in common.
-        leaves = families.keys() - {parent for parents in self._parents for parent in parents}
-        self._position = {node: at for at, node in enumerate(ancestral_order(self._parents, sorted(leaves)))}
+    """Plans for the factors with these scopes, by their numbers.
+
+    `listed` is a fair order in which to take the variables, such as a network's own. `needed` names the factors
+    that bear on a batch of wanted scopes; without it, all do.
+    """
+
+    def __init__(
+        self,
+        scopes: Mapping[int, Variables],
+        sizes: Sequence[int],
+        limits: Limits,
+        listed: Mapping[int, int],
+        needed: Callable[[list[Variables]], Iterable[int]] | None = None,
+    ) -> None:
+        self._scopes, self._sizes, self._limits = scopes, sizes, limits
+        self._listed, self._needed = listed, needed
+        self._bits = {variable: math.log2(sizes[variable]) for scope in scopes.values() for variable in scope}
         self._spent = 0.0
 
     def plan(self, wanted: list[Variables]) -> Plan:
-        # The deepest come first: if anything is out of reach, it is likely one of them.
-        pending = [sorted(wanted, key=lambda scope: -max(map(self._position.__getitem__, scope)))]
+        """Neighbours in `wanted` share a sweep sooner, so they should need much the same factors."""
+        pending = [wanted]
         sweeps: list[Sweep] = []
-        work, overhead, answered, self._spent = 0.0, 0.0, 0, 0.0
+        work = overhead = self._spent = 0.0
+        answered = 0
         while pending:
             batch = pending.pop()
             whole = self._sweep(batch, self._limits.max_work - work)
@@ -74,7 +83,7 @@ class Planner:
         return Plan(sweeps)
 
     def _improved(self, batch: list[Variables], whole: Sweep) -> Plan:
-        if len(batch) == 1 or whole.work <= SETTLED_WORK * len(whole.nodes):
+        if len(batch) == 1 or whole.work <= SETTLED_WORK * len(whole.inputs):
             return Plan([whole])
         return self._in_parts(batch, whole.work) or Plan([whole])
 
@@ -94,47 +103,44 @@ class Planner:
         return Plan(sweeps)
 
     def _sweep(self, batch: list[Variables], budget: float) -> Sweep | None:
-        families = self._ancestral_families(batch)
-        best = self._order(families, batch, budget * PRODUCTS_PER_CELL)
+        factors = self._factors_for(batch)
+        best = self._order(factors, batch, budget * PRODUCTS_PER_CELL)
         if not best:
             return None
-        self._spent += STEP_WORK * len(families)
-        sweep = build_sweep(families, batch, best.order, self._sizes)
+        self._spent += STEP_WORK * len(factors)
+        sweep = build_sweep(factors, batch, best.order, self._sizes)
         sweep = costed(sweep, self._sizes, self._limits.max_cells, budget)
         return sweep if sweep.work <= budget and sweep.peak_cells <= self._limits.max_cells else None
 
-    def _order(self, families: dict[int, Variables], batch: list[Variables], most_cells: float) -> Elimination | None:
+    def _order(self, factors: dict[int, Variables], batch: list[Variables], most_cells: float) -> Elimination | None:
         best = None
         for rule, work in RULE_WORK.items():
             if rule != "smallest clique":
-                if (best.cells if best else most_cells) < THRIFT * work * len(families):
+                if (best.cells if best else most_cells) < THRIFT * work * len(factors):
                     break
                 if not best and len(batch) > 1 and rule == "least fill-in":
                     break  # dividing the batch is the better hope
-            self._spent += work * len(families)
-            best = self._eliminate(families, batch, best.cells if best else most_cells, rule) or best
+            self._spent += work * len(factors)
+            best = self._eliminate(factors, batch, best.cells if best else most_cells, rule) or best
         return best
 
     def _eliminate(
-        self, families: dict[int, Variables], batch: list[Variables], most_cells: float, rule: Rule
+        self, factors: dict[int, Variables], batch: list[Variables], most_cells: float, rule: Rule
     ) -> Elimination | None:
-        graph = moral_graph([*families.values(), *batch])
+        graph = moral_graph([*factors.values(), *batch])
         if rule == "as listed":
-            graph = {variable: graph[variable] for variable in sorted(graph, key=self._level_order.__getitem__)}
+            graph = {variable: graph[variable] for variable in sorted(graph, key=self._listed.__getitem__)}
         return eliminate(graph, self._bits, most_cells, rule)
-
-    @cached_property
-    def _level_order(self) -> dict[int, int]:
-        return {node: at for at, node in enumerate(topological_order(self._parents))}
 
     def _last_resort(self, batch: list[Variables], work_so_far: float) -> Sweep:
         """A sweep for a single marginal, or else a refusal that says how far out of reach it is."""
-        limits, families = self._limits, self._ancestral_families(batch)
+        limits = self._limits
+        factors = self._factors_for(batch)
         rules: tuple[Rule, ...] = "smallest clique", "as listed"
-        orders = [order for rule in rules if (order := self._eliminate(families, batch, 1e60, rule))]
+        orders = [order for rule in rules if (order := self._eliminate(factors, batch, 1e60, rule))]
         if not orders:
             raise limits.too_much_work(TASK, 1e58)
-        sweep = build_sweep(families, batch, min(orders, key=lambda order: order.cells).order, self._sizes)
+        sweep = build_sweep(factors, batch, min(orders, key=lambda order: order.cells).order, self._sizes)
         free = costed(sweep, self._sizes, math.inf, math.inf)
         limits.check(TASK, cells=0, work=work_so_far + free.work)
         sweep = costed(sweep, self._sizes, limits.max_cells, limits.max_work - work_so_far)
@@ -142,8 +148,9 @@ class Planner:
             raise limits.too_little_memory(f"To stay within --max-work, {TASK.lower()}", free.peak_cells)
         return sweep
 
-    def _ancestral_families(self, batch: list[Variables]) -> dict[int, Variables]:
-        return {node: self._families[node] for node in ancestral_order(self._parents, set().union(*batch))}
+    def _factors_for(self, batch: list[Variables]) -> dict[int, Variables]:
+        numbers = self._needed(batch) if self._needed else self._scopes
+        return {number: self._scopes[number] for number in numbers}
 
 
 def _parts(batch: list[Variables]) -> list[list[Variables]]:

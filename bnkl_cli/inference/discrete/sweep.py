@@ -19,9 +19,9 @@ ONE = -1  # stands for a table that is 1 everywhere
 
 
 class Sweep(NamedTuple):
-    """Tables are numbered: first those of `nodes`, then the result of each step."""
+    """Tables are numbered: first the `inputs`, then the result of each step."""
 
-    nodes: list[int]
+    inputs: list[int]  # by their numbers in the list of factors
     steps: list[tuple[int, int]]  # multiply these two, and sum out what the result's scope lacks
     scopes: list[Variables]
     answers: dict[Variables, int]
@@ -40,13 +40,13 @@ class Sweep(NamedTuple):
 
 
 def build_sweep(
-    families: dict[int, Variables], wanted: Sequence[Variables], order: Sequence[int], sizes: Sequence[int]
+    factors: dict[int, Variables], wanted: Sequence[Variables], order: Sequence[int], sizes: Sequence[int]
 ) -> Sweep:
-    borders = [*families.values(), *wanted]
+    borders = [*factors.values(), *wanted]
     leaf_count = len(borders)
     merges = _merge_in_order(borders, order, sizes)
 
-    has_wanted = [False] * len(families) + [True] * len(wanted)
+    has_wanted = [False] * len(factors) + [True] * len(wanted)
     for left, right in merges:
         has_wanted.append(has_wanted[left] or has_wanted[right])
     needs_inside = [False] * len(borders)
@@ -55,7 +55,8 @@ def build_sweep(
         needs_inside[left] = needs_inside[parent] or has_wanted[right]
         needs_inside[right] = needs_inside[parent] or has_wanted[left]
 
-    scopes, steps = list(families.values()), []
+    scopes = list(factors.values())
+    steps = []
 
     def product(first: int, second: int, border: Variables) -> int:
         if first == ONE:
@@ -66,7 +67,7 @@ def build_sweep(
         scopes.append((scopes[first] if second == ONE else scopes[first] | scopes[second]) & border)
         return len(scopes) - 1
 
-    inside = [*range(len(families)), *[ONE] * (len(borders) - len(families))]
+    inside = [*range(len(factors)), *[ONE] * (len(borders) - len(factors))]
     for parent, (left, right) in enumerate(merges, leaf_count):
         if needs_inside[parent]:
             inside[parent] = product(inside[left], inside[right], borders[parent])
@@ -77,7 +78,7 @@ def build_sweep(
             outside[left] = product(outside[parent], inside[right], borders[left])
         if has_wanted[right]:
             outside[right] = product(outside[parent], inside[left], borders[right])
-    return Sweep(list(families), steps, scopes, dict(zip(wanted, outside[len(families) :])))
+    return Sweep(list(factors), steps, scopes, dict(zip(wanted, outside[len(factors) :])))
 
 
 def _merge_in_order(borders: list[Variables], order: Sequence[int], sizes: Sequence[int]) -> list[tuple[int, int]]:
@@ -115,10 +116,12 @@ def costed(sweep: Sweep, sizes: Sequence[int], max_cells: float, most_work: floa
     It may still not fit, if that would take more than `most_work`.
     """
     fixed: list[int] = []
-    size_of, passes = sizes.__getitem__, 1
+    size_of = sizes.__getitem__
+    passes = 1
     while True:
         cells = [prod(map(size_of, scope), start=1.0) for scope in sweep.scopes] + [1.0]
-        work, peak = _work(sweep, cells, size_of), sum(cells[len(sweep.nodes) :]) + 2 * max(cells)
+        work = _work(sweep, cells, size_of)
+        peak = sum(cells[len(sweep.inputs) :]) + 2 * max(cells)  # a quick bound, which mostly suffices
         if peak > max_cells:
             peak = _peak_cells(sweep, cells)
         sweep = sweep._replace(fixed=tuple(fixed), work=passes * work, peak_cells=peak)
@@ -137,17 +140,19 @@ def costed(sweep: Sweep, sizes: Sequence[int], max_cells: float, most_work: floa
 
 def _work(sweep: Sweep, cells: list[float], size_of: Callable[[int], int]) -> float:
     work = 0.0
-    for result, (left, right) in enumerate(sweep.steps, len(sweep.nodes)):
-        work += (moved := cells[left] + cells[right] + cells[result])
+    for result, (left, right) in enumerate(sweep.steps, len(sweep.inputs)):
+        moved = cells[left] + cells[right] + cells[result]
+        work += moved
         if moved > 500 and right != ONE:
             work += prod(map(size_of, sweep.scopes[left] | sweep.scopes[right]), start=1.0) / PRODUCTS_PER_CELL
     return work + STEP_WORK * len(sweep.steps)
 
 
 def _peak_cells(sweep: Sweep, cells: list[float]) -> float:
-    last, live, peak = sweep.last_uses(), 0.0, 0.0
+    last = sweep.last_uses()
+    live = peak = 0.0
     for step, inputs in enumerate(sweep.steps):
-        live += cells[len(sweep.nodes) + step]
+        live += cells[len(sweep.inputs) + step]
         peak = max(peak, live + cells[inputs[0]] + cells[inputs[1]])  # a step may copy its inputs
-        live -= sum(cells[table] for table in inputs if table >= len(sweep.nodes) and last[table] == step)
+        live -= sum(cells[table] for table in inputs if table >= len(sweep.inputs) and last[table] == step)
     return peak

@@ -6,7 +6,7 @@ import numpy as np
 
 from bnkl_cli.errors import LimitError
 from bnkl_cli.inference.composing import check_size, log_joint, normals
-from bnkl_cli.inference.discrete.contraction import marginal
+from bnkl_cli.inference.discrete.tables import marginal
 from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.inference.local import LOG_2_PI_E, expectation
 from bnkl_cli.limits import Limits

@@ -8,7 +8,7 @@ import pytest
 from oracle import FAMILIES, SEEDS, random_pair, random_spec
 
 from bnkl_cli import LimitError, entropy, kl, load
-from bnkl_cli.inference.discrete import contraction, planner
+from bnkl_cli.inference.discrete import contraction, planner, tables
 from bnkl_cli.inference.gaussian import routes
 from bnkl_cli.inference.gaussian.components import Components
 from bnkl_cli.inference.gaussian.walk import plan_walk
@@ -95,7 +95,7 @@ def dense_pair(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_divided_plans_and_blas_equal_enumeration(write, monkeypatch, seed):
-    monkeypatch.setattr(contraction, "SMALL_TABLES", 0)
+    monkeypatch.setattr(tables, "SMALL_TABLES", 0)
     monkeypatch.setattr(planner, "SETTLED_WORK", 0)
     monkeypatch.setattr(planner, "THRIFT", 0)
     check_by_node(write, *dense_pair(seed))
