@@ -10,7 +10,7 @@ from bnkl_cli.model.network import Family
 
 Method = Literal["sparse", "global", "approximate", "empirical", "monte-carlo"]
 Unit = Literal["nats", "bits"]
-CauseKind = Literal["zero-in-q", "exact-in-q", "exact-in-p"]
+CauseKind = Literal["zero-in-q", "absent-in-q", "exact-in-q", "exact-in-p"]
 METHODS: tuple[Method, ...] = get_args(Method)
 UNITS: tuple[Unit, ...] = get_args(Unit)
 
@@ -38,6 +38,15 @@ class Cause(NamedTuple):
     kind: CauseKind
 
 
+class Smoothing(NamedTuple):
+    """What `--smooth` did to a KL."""
+
+    share: float
+    zeros: tuple[Cause, ...]  # Q's zeros that P reaches, heaviest first: what would have made the KL infinite
+    zero_count: int | None  # none if it was too costly to tell
+    only_terms: tuple[str, ...]  # the nodes whose terms smoothing alone can account for
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The fields are the keys of `--format json`. One that does not apply is None or empty."""
@@ -60,6 +69,9 @@ class Result:
     causes: tuple[Cause, ...] = ()
     cause_count: int | None = None  # `causes` lists only the heaviest of very many
     steps: tuple[Step, ...] = ()
+    smoothing: Smoothing | None = None
+    log_loss: float | None = None  # the mean of −log density over the rows of `data`: Q's, or for an entropy P's
+    reference_log_loss: float | None = None  # P's, for a KL
 
 
 def in_unit(nats: float, unit: Unit) -> float:
@@ -91,6 +103,8 @@ def _converted(result: Result, unit: Unit) -> Result:
         lower=scaled(result.lower),
         upper=scaled(result.upper),
         standard_error=scaled(result.standard_error),
+        log_loss=scaled(result.log_loss),
+        reference_log_loss=scaled(result.reference_log_loss),
         structure=scaled(result.structure),
         parameters=scaled(result.parameters),
         nodes=tuple(

@@ -3,7 +3,7 @@
 Variables are known by their positions in `Network.nodes`. NaN marks an undefined row or regression.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
@@ -52,12 +52,19 @@ class Network:
     """A validated Bayesian network, as `load` returns it."""
 
     def __init__(
-        self, variables: Sequence[Variable], nodes: Sequence[Node], source: str, warnings: Iterable[str] = ()
+        self,
+        variables: Sequence[Variable],
+        nodes: Sequence[Node],
+        source: str,
+        warnings: Iterable[str] = (),
+        absent_states: Mapping[str, tuple[str, ...]] | None = None,
     ) -> None:
         self.variables = tuple(variables)
         self.nodes = tuple(nodes)
         self.source = source
         self.warnings = tuple(warnings)
+        # By variable: states that the source lacks, and that matching added with probability 0.
+        self.absent_states = absent_states or {}
 
     def __repr__(self) -> str:
         return f"<{self.family} network of {len(self.nodes)} nodes from {self.source}>"
@@ -68,7 +75,9 @@ class Network:
 
     @property
     def family(self) -> Family:
-        return "discrete" if not self.gaussian else "clg" if self.discrete else "gaussian"
+        if not self.gaussian:
+            return "discrete"
+        return "clg" if self.discrete else "gaussian"
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -130,7 +139,7 @@ class Network:
 
     def replacing(self, nodes: dict[int, Node], warnings: Iterable[str] = ()) -> "Network":
         merged = [nodes.get(i, node) for i, node in enumerate(self.nodes)]
-        return Network(self.variables, merged, self.source, (*self.warnings, *warnings))
+        return Network(self.variables, merged, self.source, (*self.warnings, *warnings), self.absent_states)
 
 
 @lru_cache(maxsize=16)
