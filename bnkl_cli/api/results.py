@@ -1,0 +1,38 @@
+"""A result as Python's callers get it: the record of `measures`, which can also show itself."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from bnkl_cli.measures import result
+from bnkl_cli.model.network import Network
+
+
+class Origin(NamedTuple):
+    """What a result's table and picture need beyond its fields."""
+
+    networks: tuple[Network, ...]  # P, and Q if there is one
+    measure: Callable[..., "Result"]  # the call that gave the result; a picture may repeat it with by_node=True
+
+
+class Result(result.Result):
+    """The fields are the keys of `--format json`. One that does not apply is None or empty."""
+
+    # A slot and not a field, so that `asdict`, `vars` and `==` see the numbers alone.
+    __slots__ = ("_origin",)
+    _origin: Origin
+
+    def _repr_html_(self) -> str | None:
+        from bnkl_cli.report.html import html
+        from bnkl_cli.report.results import pair_sources, result_blocks
+
+        if not hasattr(self, "_origin"):  # made by hand, or by `dataclasses.replace`
+            return None
+        p, *others = self._origin.networks
+        sources = pair_sources(p, *others) if others else [("P", p.source)]
+        return html(result_blocks(self, p, sources), self.warnings)
+
+
+def presentable(found: result.Result, origin: Origin) -> Result:
+    made = Result(**vars(found))
+    made._origin = origin
+    return made
