@@ -12,7 +12,7 @@ from bnkl_cli.model.network import Array, Network, Scope, Variable
 if TYPE_CHECKING:
     import pandas
 
-TableSource: TypeAlias = "str | os.PathLike[str] | pandas.DataFrame"
+DataLike: TypeAlias = "str | os.PathLike[str] | pandas.DataFrame"
 Marks: TypeAlias = str | Iterable[str | float]  # the cells that stand for a missing value
 
 

@@ -16,7 +16,7 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.formats.source import STDIN, as_text, display_name, opened
 from bnkl_cli.formats.tables.cells import MISSING_STATE, BadCell, Labels, NumberReader, StateReader
 from bnkl_cli.formats.tables.header import Header, find_header, has_row_names
-from bnkl_cli.model.data import Marks, Rows, TableSource
+from bnkl_cli.model.data import DataLike, Marks, Rows
 from bnkl_cli.model.network import Array, Variable
 from bnkl_cli.wording import counted, csv_cell, did_you_mean, listed
 
@@ -190,7 +190,7 @@ class DataTable:
         return {i: columns[0] for i, columns in found.items()}
 
 
-def open_table(data: TableSource, *, missing: Marks | None = None, weights: str | None = None) -> DataTable:
+def open_table(data: DataLike, *, missing: Marks | None = None, weights: str | None = None) -> DataTable:
     return DataTable(str(data))
 
 
