@@ -17,7 +17,7 @@ from benchmarks.networks import Pair
 from benchmarks.peer_dense import dense_kl
 from benchmarks.timing import Command, best_of, bnkl, check_agreement, heading, row, run
 from bnkl_cli.formats.networks.writing import NETWORK_FORMATS
-from bnkl_cli.model.matching import aligned
+from bnkl_cli.model.matching import matched
 
 HEADLINE = ("barley", "mildew", "pathfinder", "andes", "munin1", "pigs", "diabetes", "link", "munin")
 
@@ -89,7 +89,7 @@ def _timed(rounds: int, compute: Callable[[], float]) -> tuple[float, float]:
 def gaussian(setup: Setup) -> None:
     p, q = map(bnkl_cli.load, networks.gaussian(setup.scratch, 5000))
     q, few = (
-        aligned(q, p),
+        matched(p, q)[1],
         p.replacing(
             {i: node._replace(coefficients=node.coefficients + 0.1) for i, node in list(p.gaussian.items())[::500]}
         ),

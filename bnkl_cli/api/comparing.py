@@ -7,7 +7,6 @@ from typing import Unpack
 from bnkl_cli.api.arguments import Options, reference_from, settings_from
 from bnkl_cli.api.loading import Path, filled
 from bnkl_cli.measures.ranking import Ranking, rank
-from bnkl_cli.model.matching import aligned
 from bnkl_cli.model.network import Network
 
 
@@ -19,7 +18,7 @@ def compare(
     reference = reference_from(p, options)
 
     def read(path: str) -> Network:
-        return aligned(filled(path, options.get("undefined")), reference.network)
+        return filled(path, options.get("undefined"))
 
     with settings.data.rereadable() if settings.data else nullcontext() as data:
         return rank(reference, candidates, read, settings._replace(data=data), reverse=reverse)

@@ -2,10 +2,11 @@
 
 from typing import Unpack
 
-from bnkl_cli.api.arguments import Options, reference_from, settings_from
+from bnkl_cli.api.arguments import Options, limits_from, reference_from, settings_from
 from bnkl_cli.api.loading import Path, filled
+from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Result
-from bnkl_cli.model.matching import aligned
+from bnkl_cli.model.matching import matched
 from bnkl_cli.model.network import Network
 
 
@@ -22,5 +23,6 @@ def kl(p: Network | Path, q: Network | Path, *, smooth: float | None = None, **o
     from bnkl_cli.measures.kl import measure_kl
 
     settings = settings_from(options, smooth)
-    reference = reference_from(p, options)
-    return measure_kl(reference, aligned(filled(q, options.get("undefined")), reference.network), settings)
+    limits = limits_from(options)
+    p, q = matched(filled(p, options.get("undefined")), filled(q, options.get("undefined")))
+    return measure_kl(Reference(p, limits), q, settings)

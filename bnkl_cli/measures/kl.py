@@ -8,13 +8,13 @@ from bnkl_cli.measures.methods import sparse
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Method, Result, finished
 from bnkl_cli.measures.settings import NO_BOUNDS, Settings, only_sparse_can, unused_settings
-from bnkl_cli.measures.terms import Terms, cause_count, causes, node_term
+from bnkl_cli.measures.terms import Terms, cause_count, causes, node_term, with_absences
 from bnkl_cli.model.network import Network
 from bnkl_cli.model.repair import smoothed, with_placeholders
 
 
 def measure_kl(reference: Reference, q: Network, settings: Settings) -> Result:
-    """KL(P ‖ Q) for a Q that is aligned with P, in the unit of the settings."""
+    """KL(P ‖ Q) for a Q that is matched with P, in the unit of the settings."""
     if settings.smooth:
         q = smoothed(q, settings.smooth)
     method, warnings = _method_to_run(reference.network, q, settings.method)
@@ -56,8 +56,8 @@ def _from_terms(p: Network, q: Network, terms: Terms, settings: Settings, method
         exact=method in ("sparse", "global"),
         warnings=tuple(terms.warnings),
     )
-    if terms.faults:
-        result = replace(result, causes=causes(p, terms.faults), cause_count=cause_count(terms.faults))
+    if faults := with_absences(q, terms.faults):
+        result = replace(result, causes=causes(p, faults), cause_count=cause_count(faults))
     if settings.by_node:
         nodes = tuple(node_term(p, q, i, value) for i, value in enumerate(terms.values.tolist()))
         result = replace(result, nodes=nodes)

@@ -11,6 +11,7 @@ from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Result
 from bnkl_cli.measures.settings import Settings, fresh_seed
 from bnkl_cli.model.equivalence import structural_hamming_distance
+from bnkl_cli.model.matching import matched
 from bnkl_cli.model.network import Network
 from bnkl_cli.progress import Task
 
@@ -40,7 +41,7 @@ class Ranking(NamedTuple):
 def rank(
     reference: Reference, sources: Sequence[str], read: Callable[[str], Network], settings: Settings, *, reverse: bool
 ) -> Ranking:
-    """`read` gives a candidate aligned with the reference. They are read one at a time, to save memory."""
+    """The candidates are read one at a time, to save memory."""
     if settings.seed is None and settings.method in ("monte-carlo", "approximate"):
         settings = settings._replace(seed=fresh_seed())  # the same rows for all make the ranking fairer
     bare = settings._replace(by_node=False, trace=False)
@@ -52,15 +53,17 @@ def rank(
     task = Task("Comparing", len(sources), outer=True)
     for source in sources:
         try:
-            q = read(source)
-            kl = measure_kl(reference, q, settings._replace(by_node=True))
+            p, q = matched(reference.as_read, read(source))
+            # A candidate with states that P lacks needs marginals over those too.
+            widened = reference if p is reference.as_read else Reference(p, reference.limits)
+            kl = measure_kl(widened, q, settings._replace(by_node=True))
         except BnklError as error:
             failed.append(Failed(source, error))
         else:
             warnings += kl.warnings
             total = entropy.value + kl.value if entropy else math.nan
             shd = structural_hamming_distance(reference.network.parents, q.parents)
-            back = _reverse_kl(reference, q, bare, warnings) if reverse else None
+            back = _reverse_kl(widened, q, bare, warnings) if reverse else None
             scored.append(Scored(source, kl, None if math.isnan(total) else total, shd, back))
         task.advance()
     # Among equals, infinite ones above all, the better graph wins.

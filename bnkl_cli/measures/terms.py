@@ -34,6 +34,21 @@ def total_of(values: Iterable[float]) -> float:
     return math.fsum(values) if all(map(math.isfinite, values)) else float(sum(values))
 
 
+def with_absences(q: Network, faults: Iterable[Fault]) -> list[Fault]:
+    """A state that Q lacks is one cause, however many of the table's rows it makes infinite."""
+    found = []
+    for fault in faults:
+        name, states, _ = q.variables[fault.node]
+        if fault.kind == "zero-in-q" and name in q.absent_states:
+            absent = np.array([state in q.absent_states[name] for state in states])
+            masses = fault.masses.reshape(-1, len(states))
+            found.append(Fault(fault.node, (fault.node,), masses.sum(axis=0) * absent, "absent-in-q"))
+            found.append(fault._replace(masses=masses * ~absent))
+        else:
+            found.append(fault)
+    return [fault for fault in found if fault.masses.any()]
+
+
 def cause_count(faults: Iterable[Fault]) -> int:
     return sum(int(np.count_nonzero(fault.masses)) for fault in faults)
 

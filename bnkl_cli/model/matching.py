@@ -1,47 +1,61 @@
-"""Matching two networks by the names of their variables and states."""
+"""Matching two networks by the names of their variables and states. Each match that is not exact gets a warning."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from bnkl_cli.errors import InputError
+import numpy as np
+
+from bnkl_cli.errors import InputError, LimitError
+from bnkl_cli.model.names import paired_names
 from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, Variable
-from bnkl_cli.wording import counted, listed, near_match
+from bnkl_cli.wording import counted, listed, magnitude, near_match
 
 MOST_FAULTS = 6
+MOST_LISTED = 100  # of the matches that are not exact
+MOST_ADDED_CELLS = 100_000_000
+
+# For each of a variable's matched states, its position among a network's own; None where the network lacks it.
+Picks = Sequence[int | None]
 
 
-def aligned(network: Network, reference: Network) -> Network:
-    """`network` with its variables and states in the order of `reference`."""
-    if network.variables == reference.variables and all(variable.states_named for variable in network.variables):
-        return network
-    check_same_names(reference.names, network.names, reference.source, network.source)
-    position = {name: i for i, name in enumerate(reference.names)}
-    moved_to = [position[name] for name in network.names]
-    picks, by_position = _state_picks(reference, network, moved_to)
+class _Match(NamedTuple):
+    """One variable in both networks. Its states are P's, and then those that only Q has."""
 
-    def reordered(array: Array, scope: Scope) -> Array:
-        for axis, variable in enumerate(scope):
-            if variable in picks:
-                array = array.take(picks[variable], axis)
-        return array
+    variable: Variable
+    in_p: Picks | None = None  # None where nothing changes
+    in_q: Picks | None = None
+    respelt: Sequence[tuple[str, str]] = ()  # states, as P and Q spell them
+    by_position: bool = False
 
-    def moved(scope: Scope) -> Scope:
-        return tuple([moved_to[variable] for variable in scope])
 
-    nodes: list[Node] = list(network.nodes)
-    for i, node in enumerate(network.nodes):
-        if isinstance(node, DiscreteNode):
-            nodes[moved_to[i]] = DiscreteNode(moved(node.parents), reordered(node.table, (*node.parents, i)))
-        else:
-            coefficients = reordered(node.coefficients, node.switches)
-            variance = reordered(node.variance, node.switches)
-            nodes[moved_to[i]] = GaussianNode(moved(node.switches), moved(node.regressors), coefficients, variance)
-    warnings = list(network.warnings)
-    if by_position:
-        warnings.append(
-            f"The states of {listed(by_position)} have no names in one file or both, so they were matched by "
-            "position. To keep the names, export from R with saveRDS or jsonlite::serializeJSON."
-        )
-    return Network(reference.variables, nodes, network.source, warnings)
+def matched(p: Network, q: Network) -> tuple[Network, Network]:
+    """Both networks with the same variables and states, in P's order and spelling.
+
+    P comes back as the same object, unless Q has states that it lacks.
+    """
+    if p.variables == q.variables and all(variable.states_named for variable in p.variables):
+        return p, q
+    pairs = paired_names(p.names, q.names)
+    if not len(pairs) == len(p.names) == len(q.names):
+        lines = ["the variables differ; they are matched by name.", *_differences(p.names, q.names, p.source, q.source)]
+        if pairs:
+            lines.append(f"To compare the networks on the {counted(len(pairs), 'variable')} in both, add --shared.")
+        raise InputError("\n  ".join(lines))
+    return _matched_pairs(p, q, pairs)
+
+
+def matched_on(p: Network, q: Network, names: Sequence[str]) -> tuple[Network, Network]:
+    """Both networks with the variables `names`, as P spells them, first and in that order, and matched.
+
+    Each network's other variables follow in its own order, and are free to differ.
+    """
+    pairs = paired_names(p.names, q.names)
+    if unpaired := [name for name in names if name not in pairs]:
+        lacking = q if set(unpaired) <= set(p.names) else p
+        absent = [name for name in unpaired if name not in lacking.names]
+        raise InputError(f"{lacking.source} lacks {listed(absent)}; variables are matched by name.")
+    return _matched_pairs(p, q, {name: pairs[name] for name in names})
 
 
 def check_same_names(ours: Sequence[str], theirs: Sequence[str], our_source: str, their_source: str) -> None:
@@ -50,37 +64,180 @@ def check_same_names(ours: Sequence[str], theirs: Sequence[str], our_source: str
         raise InputError(f"the variables differ; they are matched by name.\n  {lacks}")
 
 
-def _differences(ours: Sequence[str], theirs: Sequence[str], our_source: str, their_source: str) -> list[str]:
-    shared = set(ours) & set(theirs)
-    only_ours = [name for name in ours if name not in shared]
-    only_theirs = [name for name in theirs if name not in shared]
-    sides = ((their_source, only_ours), (our_source, only_theirs))
-    lines = [f"{source} lacks {listed(names)}" for source, names in sides if names]
-    guesses = [f"{name} and {match}" for name in only_ours[:8] if (match := near_match(name, only_theirs))]
-    return lines + ([f"near matches, to rename in one file: {'; '.join(guesses)}"] if guesses else [])
+def respelling_warnings(pairs: Mapping[str, str], their_source: str) -> list[str]:
+    """A warning that lists the variables that were paired loosely, if any were."""
+    loose = [f"{theirs} as {ours}" for ours, theirs in pairs.items() if ours != theirs]
+    return [f"{their_source}: took the variable {listed(loose, MOST_LISTED)}."] if loose else []
 
 
-def _state_picks(reference: Network, network: Network, moved_to: list[int]) -> tuple[dict[int, list[int]], list[str]]:
-    """How to reorder each variable's states, and the variables whose states can only go by position."""
-    picks, by_position, faults = {}, [], []
-    for i, theirs in enumerate(network.variables):
-        ours = reference.variables[moved_to[i]]
-        named = ours.states_named and theirs.states_named
-        if named and ours.states == theirs.states:
-            continue
-        if named and set(ours.states) == set(theirs.states):
-            position = {state: at for at, state in enumerate(theirs.states)}
-            picks[i] = [position[state] for state in ours.states]
-        elif not named and len(ours.states) == len(theirs.states):
-            by_position.append(ours.name)
+def _matched_pairs(p: Network, q: Network, pairs: dict[str, str]) -> tuple[Network, Network]:
+    p_first = _positions(p, list(pairs))
+    q_first = _positions(q, list(pairs.values()))
+    matches, faults = [], []
+    for i, j in zip(p_first, q_first):
+        if match := _match(p.variables[i], q.variables[j]):
+            matches.append(match)
         else:
-            faults.append((ours, theirs))
+            faults.append((p.variables[i], q.variables[j]))
     if faults:
-        lines = [_fault(*pair, reference.source, network.source) for pair in faults[:MOST_FAULTS]]
+        lines = [_fault(*pair, p.source, q.source) for pair in faults[:MOST_FAULTS]]
         if len(faults) > MOST_FAULTS:
             lines.append(f"and likewise {listed(ours.name for ours, _ in faults[MOST_FAULTS:])}")
         raise InputError("\n  ".join(["the states differ; they are matched by name.", *lines]))
-    return picks, by_position
+
+    variables = [match.variable for match in matches]
+    p_picks = {i: match.in_p for i, match in zip(p_first, matches) if match.in_p}
+    q_picks = {j: match.in_q for j, match in zip(q_first, matches) if match.in_q}
+    warnings = respelling_warnings(pairs, q.source) + _state_warnings(matches, q.source)
+    if p_picks or p_first != list(range(len(p_first))):
+        p = _rearranged(p, p_first, variables, p_picks, [])
+    return p, _rearranged(q, q_first, variables, q_picks, warnings)
+
+
+def _positions(network: Network, names: Sequence[str]) -> list[int]:
+    position = {name: i for i, name in enumerate(network.names)}
+    return [position[name] for name in names]
+
+
+def _match(ours: Variable, theirs: Variable) -> _Match | None:
+    """None if the kinds differ, or if each has states that the other lacks, which is likely a renaming."""
+    if not (ours.states_named and theirs.states_named):
+        return _Match(ours, by_position=True) if len(ours.states) == len(theirs.states) else None
+    if ours.states == theirs.states:
+        return _Match(ours)
+    if not (ours.states and theirs.states):
+        return None
+    pairs = paired_names(ours.states, theirs.states)
+    if len(pairs) < min(len(ours.states), len(theirs.states)):
+        return None
+    position = {state: at for at, state in enumerate(theirs.states)}
+    in_q = [position.pop(pairs[state]) if state in pairs else None for state in ours.states]
+    only_theirs = position
+    in_p = [*range(len(ours.states)), *[None] * len(only_theirs)] if only_theirs else None
+    variable = ours._replace(states=(*ours.states, *only_theirs))
+    respelt = [(our_state, their_state) for our_state, their_state in pairs.items() if our_state != their_state]
+    return _Match(variable, in_p, [*in_q, *only_theirs.values()], respelt)
+
+
+def _state_warnings(matches: Sequence[_Match], their_source: str) -> list[str]:
+    warnings = []
+    owners: dict[str, list[str]] = {}  # one respelling, such as True for TRUE, often serves many variables
+    for match in matches:
+        if match.respelt:
+            spelling = listed((f"{theirs} as {ours}" for ours, theirs in match.respelt), MOST_LISTED)
+            owners.setdefault(spelling, []).append(match.variable.name)
+    if owners:
+        entries = [f"{spelling} (in {listed(names, MOST_LISTED)})" for spelling, names in owners.items()]
+        rest = f"; and {len(entries) - MOST_LISTED:,} more" if len(entries) > MOST_LISTED else ""
+        warnings.append(f"{their_source}: took the state {'; '.join(entries[:MOST_LISTED])}{rest}.")
+    if by_position := [match.variable.name for match in matches if match.by_position]:
+        warnings.append(
+            f"The states of {listed(by_position)} have no names in one file or both, so they were matched by "
+            "position. To keep the names, export from R with saveRDS or jsonlite::serializeJSON."
+        )
+    return warnings
+
+
+def _rearranged(
+    network: Network, first: list[int], variables: list[Variable], picks: dict[int, Picks], warnings: list[str]
+) -> Network:
+    """The network with its nodes `first` in front, as `variables`, and with their states as `picks` says."""
+    others = sorted(set(range(len(network.nodes))).difference(first))
+    order = first + others
+    moved_to = {old: new for new, old in enumerate(order)}
+    variables = variables + [network.variables[i] for i in others]
+    absent = {}
+    for i, its_picks in picks.items():
+        variable = variables[moved_to[i]]
+        if None in its_picks:
+            absent[variable.name] = tuple(state for state, pick in zip(variable.states, its_picks) if pick is None)
+    if absent:
+        _check_growth(network, picks)
+        warnings = [*warnings, _absence_warning(network, picks, absent)]
+
+    def moved(scope: Scope) -> Scope:
+        return tuple([moved_to[variable] for variable in scope])
+
+    nodes: list[Node] = []
+    for i in order:
+        node = network.nodes[i]
+        if isinstance(node, DiscreteNode):
+            nodes.append(DiscreteNode(moved(node.parents), _picked_table(node, i, picks)))
+        else:
+            coefficients = _picked_regressions(node.coefficients, node.switches, picks)
+            variance = _picked_regressions(node.variance, node.switches, picks)
+            nodes.append(GaussianNode(moved(node.switches), moved(node.regressors), coefficients, variance))
+    return Network(variables, nodes, network.source, [*network.warnings, *warnings], absent)
+
+
+def _picked_table(node: DiscreteNode, i: int, picks: dict[int, Picks]) -> Array:
+    table = node.table
+    if i in picks:
+        table = _picked(table, -1, picks[i], 0.0 * table[..., :1])  # an undefined row stays all NaN
+    for axis, parent in enumerate(node.parents):
+        if parent in picks:
+            table = _picked(table, axis, picks[parent], 1 / table.shape[-1])
+    return table
+
+
+def _picked_regressions(array: Array, switches: Scope, picks: dict[int, Picks]) -> Array:
+    """No normal is uniform, so a state that is added gets the average of the regressions that are defined."""
+    for axis, switch in enumerate(switches):
+        if switch in picks:
+            counts = (~np.isnan(array)).sum(axis, keepdims=True)
+            average = np.nansum(array, axis, keepdims=True) / np.where(counts, counts, math.nan)
+            array = _picked(array, axis, picks[switch], average)
+    return array
+
+
+def _picked(array: Array, axis: int, picks: Picks, filler: Array | float) -> Array:
+    size = array.shape[axis]
+    if None in picks:
+        added = np.broadcast_to(filler, array.take([0], axis).shape)
+        array = np.concatenate([array, added], axis)
+    return array.take([size if pick is None else pick for pick in picks], axis)
+
+
+def _check_growth(network: Network, picks: dict[int, Picks]) -> None:
+    sizes = [len(picks[i]) if i in picks else size for i, size in enumerate(network.sizes)]
+    families = [(*node.parents, i) for i, node in network.discrete.items()]
+    families += [node.switches for node in network.gaussian.values()]
+    added = sum(math.prod(sizes[j] for j in family) - math.prod(network.shape(family)) for family in families)
+    if added > MOST_ADDED_CELLS:
+        raise LimitError(
+            f"{network.source}: the states that it lacks would add {magnitude(added)} cells to its tables, and the "
+            f"limit is {magnitude(MOST_ADDED_CELLS)}. Give both networks the same states."
+        )
+
+
+def _absence_warning(network: Network, picks: dict[int, Picks], absent: dict[str, tuple[str, ...]]) -> str:
+    states = [f"{name} = {state}" for name, its_states in absent.items() for state in its_states]
+    widened = {i for i, its_picks in picks.items() if None in its_picks}
+    effects = ["probability 0"]
+    if any(widened.intersection(node.parents) for node in network.discrete.values()):
+        effects.append("uniform rows in its children's tables")
+    if any(widened.intersection(node.switches) for node in network.gaussian.values()):
+        effects.append("the average regression in its Gaussian children")
+    subject = "It" if len(states) == 1 else "Each"
+    return (
+        f"{network.source} lacks {counted(len(states), 'state')} of the other network: {listed(states, MOST_LISTED)}. "
+        f"{subject} gets {', and '.join(effects)}."
+    )
+
+
+def _differences(ours: Sequence[str], theirs: Sequence[str], our_source: str, their_source: str) -> list[str]:
+    pairs = paired_names(ours, theirs)
+    taken = set(pairs.values())
+    only_ours = [name for name in ours if name not in pairs]
+    only_theirs = [name for name in theirs if name not in taken]
+    lines = []
+    if only_ours:
+        lines.append(f"{their_source} lacks {listed(only_ours)}")
+    if only_theirs:
+        lines.append(f"{our_source} lacks {listed(only_theirs)}")
+    if guesses := [f"{name} and {match}" for name in only_ours[:8] if (match := near_match(name, only_theirs))]:
+        lines.append(f"near matches, to rename in one file: {'; '.join(guesses)}")
+    return lines
 
 
 def _fault(ours: Variable, theirs: Variable, our_source: str, their_source: str) -> str:

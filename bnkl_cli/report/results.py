@@ -16,6 +16,7 @@ NODES_SHOWN = 50
 CAUSES_SHOWN = 10
 _EXPLANATIONS = {
     "zero-in-q": "",
+    "absent-in-q": ": Q lacks this state",
     "exact-in-q": ": Q's variance is 0, and P does not follow Q's equation",
     "exact-in-p": ": P's variance is 0, and Q's is not",
 }
@@ -85,7 +86,7 @@ def cause_blocks(result: Result) -> list[Block]:
 
 
 def remedy(result: Result) -> str:
-    if any(cause.kind != "zero-in-q" for cause in result.causes):
+    if any(cause.kind in ("exact-in-p", "exact-in-q") for cause in result.causes):
         return "For a finite value, a node with a variance of 0 needs the same exact equation in both networks."
     return "For a finite value, mix a little of the uniform distribution into Q's rows: --smooth 1e-6."
 

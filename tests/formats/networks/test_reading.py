@@ -137,13 +137,6 @@ def test_bad_files_are_refused_by_name(write, text, message):
     assert "model" in str(caught.value)
 
 
-def test_a_mismatch_lists_what_each_side_lacks_and_near_matches(write):
-    with pytest.raises(InputError, match=r"(?s)two lacks C\n.*one lacks c\n.*near matches.*C and c"):
-        kl(write(BIF, "one"), write(BIF.replace("C", "c"), "two"))
-    with pytest.raises(InputError, match=r"C: .*lacks off; .*lacks Off"):
-        kl(write(BIF), write(BIF.replace("off", "Off")))
-
-
 def test_the_stated_limits(write, monkeypatch):
     names = [f"X{k}" for k in range(41)]
     wide = "".join(f"variable {name} {{ type discrete [2] {{a, b}}; }}" for name in names)
