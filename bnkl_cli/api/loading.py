@@ -1,8 +1,10 @@
-"""Networks, from whatever the caller has."""
+"""Networks, from whatever the caller has, and into files."""
 
 import os
-from typing import Literal
+import warnings
+from typing import Any, Literal, Protocol
 
+from bnkl_cli.errors import InputError
 from bnkl_cli.formats.networks.reading import read_network
 from bnkl_cli.model.network import Network
 from bnkl_cli.model.repair import with_uniform_rows
@@ -10,13 +12,64 @@ from bnkl_cli.model.repair import with_uniform_rows
 Path = str | os.PathLike[str]
 
 
-def load(path: Path) -> Network:
-    """Read and check a network file, in any format that bnkl knows."""
-    return read_network(os.fspath(path))
+class PgmpyModel(Protocol):
+    def get_cpds(self) -> Any: ...
 
 
-def filled(network: Network | Path, undefined: Literal["uniform"] | None) -> Network:
-    """The network, with uniform rows in place of its undefined ones if that was asked for."""
-    if not isinstance(network, Network):
-        network = load(network)
+class AgrumNetwork(Protocol):
+    def cpt(self, name: Any, /) -> Any: ...
+
+
+NetworkLike = Network | Path | PgmpyModel | AgrumNetwork
+NETWORKS_TAKEN = "a path, a Network, pgmpy's discrete or linear Gaussian model with its CPDs, or pyAgrum's BayesNet"
+
+
+class SavingWarning(UserWarning):
+    """The file was written, but another program may not read it as it was meant."""
+
+
+def load(path: NetworkLike) -> Network:
+    """Read and check a network.
+
+    `path` is a file in any format that bnkl knows, pgmpy's discrete or linear Gaussian model, or pyAgrum's `BayesNet`.
+    """
+    return filled(path, None)
+
+
+def filled(network: NetworkLike, undefined: Literal["uniform"] | None, name: str | None = None) -> Network:
+    """The network, with uniform rows in place of its undefined ones if that was asked for.
+
+    Messages call a file by its path, and another library's object by `name`.
+    """
+    if isinstance(network, str | bytes | os.PathLike):
+        network = read_network(os.fsdecode(network))
+    elif not isinstance(network, Network):
+        network = _converted(network, name)
     return with_uniform_rows(network) if undefined else network
+
+
+def _converted(item: object, name: str | None) -> Network:
+    from bnkl_cli.formats.networks.objects import network_of
+
+    network = network_of(item, name)
+    if network is not None:
+        return network
+    found = type(item).__name__
+    if hasattr(item, "get_cpds") and not item.get_cpds():
+        found += " with no CPDs: fit it first"
+    place = f"{name}: " if name else ""
+    raise InputError(f"{place}a network must be {NETWORKS_TAKEN}, but this is of the type {found}.")
+
+
+def save(network: NetworkLike, path: Path, *, to: str | None = None) -> None:
+    """Write a network to a file, at full precision. The file is replaced only once the new one is whole.
+
+    The format is `to`, such as "bif", or else that of the path's extension; a further .gz compresses it. Names that
+    other programs could not read back are reported through Python's `warnings`.
+    """
+    from bnkl_cli.formats.networks.writing import format_for, write_network
+
+    target = os.fsdecode(path)
+    kind = format_for(target, to)
+    for warning in write_network(load(network), target, kind):
+        warnings.warn(warning, SavingWarning, stacklevel=2)

@@ -1,9 +1,10 @@
 """Writes a network, and reports on it."""
 
+import warnings
 from collections.abc import Sequence
 
+from bnkl_cli.api.loading import SavingWarning, save
 from bnkl_cli.commands.showing import Report, show_written
-from bnkl_cli.formats.networks.writing import write_network
 from bnkl_cli.measures.steps import Step
 from bnkl_cli.model.network import Network
 from bnkl_cli.report.blocks import Facts, Headline, step_blocks
@@ -23,13 +24,14 @@ def save_network(
     steps: Sequence[Step] = (),
 ) -> None:
     """`facts` and `record` say the same thing, to people and to programs."""
-    with progress_bar():
-        warnings = [*network.warnings, *write_network(network, path, kind)]
+    with progress_bar(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SavingWarning)
+        save(network, path, to=kind)
     summary = ("Family", f"{described(network)}, {counted(network.arc_count, 'arc')}")
     common = {"output": path, "family": network.family, "nodes": len(network.nodes), "arcs": network.arc_count}
     report = Report(
         blocks=lambda: [*step_blocks(steps), Headline(f"Wrote {path} as {kind.upper()}"), Facts([summary, *facts])],
         record=lambda: common | (record or {}) | steps_record(steps),
-        warnings=warnings,
+        warnings=[*network.warnings, *(str(entry.message) for entry in caught if entry.category is SavingWarning)],
     )
     show_written(report, form, path)

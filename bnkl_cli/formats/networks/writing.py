@@ -11,8 +11,12 @@ NETWORK_FORMATS = tuple(WRITTEN_BY_EXTENSION)
 
 def format_for(path: str, asked: str | None) -> str:
     """The format that was asked for, or else that of the path's extension."""
-    if asked or path == STDOUT:
-        return asked or "json"
+    if asked is not None:
+        if asked.lower() not in WRITTEN_BY_EXTENSION:
+            raise InputError(f"--to must be one of {', '.join(NETWORK_FORMATS)}.")
+        return asked.lower()
+    if path == STDOUT:
+        return "json"
     extension = extension_of(path)
     if extension not in WRITTEN_BY_EXTENSION:
         known = labels(WRITTEN_FORMATS, "and")
