@@ -29,6 +29,10 @@ class Equation(NamedTuple):
     value: float
 
 
+class Maths(str):
+    """A note that is a formula, and so is broken only between its terms."""
+
+
 Part = str | Grid | Equation
 
 
