@@ -7,7 +7,7 @@ import numpy as np
 from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
 from bnkl_cli.measures.terms import total_of
 from bnkl_cli.model.graph import levels
-from bnkl_cli.model.network import Array, Network, Scope, Variable, configuration
+from bnkl_cli.model.network import Array, Network, Scope, Variable, configuration, spelled
 from bnkl_cli.wording import counted, figure, listed
 
 MOST_NODES = 10
@@ -26,6 +26,11 @@ def short(value: float) -> str:
 
 def added(values: Iterable[float]) -> str:
     return " + ".join(map(short, values))
+
+
+def stated(variables: Sequence[Variable], scope: Scope, row: int) -> str:
+    """`X1 = a, X2 = c`."""
+    return spelled(configuration(variables, scope, row))
 
 
 def written_out(term: str, sign: str, weights: Array, values: Array) -> str:
@@ -80,11 +85,19 @@ def heaviest(weights: Array, most: int = MOST_ROWS) -> list[int]:
 
 
 def by_configuration(
-    title: str, variables: Sequence[Variable], scope: Scope, weights: Array, columns: Iterable[tuple[str, Array]]
+    title: str,
+    variables: Sequence[Variable],
+    scope: Scope,
+    weights: Array,
+    columns: Iterable[tuple[str, Array]],
+    *,
+    possible_only: bool = False,
 ) -> list[Part]:
     """A row for each configuration of `scope`, or for the most probable of many."""
     labels, arrays = zip(*columns)
     shown = heaviest(weights)
+    if possible_only:
+        shown = [row for row in shown if weights.flat[row] > 0]
     header = list(labels)
     rows: list[list[Cell]] = [[float(array.flat[row]) for array in arrays] for row in shown]
     if scope:
@@ -101,13 +114,8 @@ def by_state(title: str, variables: Sequence[Variable], family: Scope, table: Ar
     return parts + left_out(len(states) - len(columns), "more state")
 
 
-def tidy(array: Array) -> Array:
-    """Without the rounding noise that stands for 0."""
-    return np.where(np.abs(array) < 1e-14 * np.abs(array).max(), 0.0, array)
-
-
 def matrix(title: str, names: Sequence[str], array: Array, columns: Sequence[str] | None = None) -> Grid:
-    rows: list[list[Cell]] = [[name, *row] for name, row in zip(names, tidy(array).tolist())]
+    rows: list[list[Cell]] = [[name, *row] for name, row in zip(names, array.tolist())]
     return Grid(title, ["", *(names if columns is None else columns)], rows)
 
 

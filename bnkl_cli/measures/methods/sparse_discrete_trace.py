@@ -6,18 +6,21 @@ from itertools import combinations, product
 from bnkl_cli.inference.discrete.ordering import Graph, eliminate, moral_graph
 from bnkl_cli.inference.local import expectation, log, row_entropy
 from bnkl_cli.measures.notation import (
+    MOST_COMPONENTS,
     added,
     braced,
     by_configuration,
     by_state,
     conditioned,
+    heaviest,
     log_sum,
     short,
+    stated,
     weighted_sum,
 )
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.steps import Equation, Grid, Part, Step
-from bnkl_cli.measures.terms import total_of
+from bnkl_cli.measures.steps import Equation, Grid, Maths, Part, Step
+from bnkl_cli.measures.terms import Terms, total_of
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import listed
 
@@ -31,12 +34,12 @@ def junction_tree_step(p: Network) -> Step:
         return listed((f"{p.names[a]} — {p.names[b]}" for a, b in pairs), 45) or "none"
 
     parts: list[Part] = [
-        f"Edges of the moral graph: {spelled(edges)}.",
-        f"Of these, added between parents: {spelled(married)}.",
+        Maths(f"Edges of the moral graph: {spelled(edges)}."),
+        Maths(f"Of these, added between parents: {spelled(married)}."),
         _junction_tree(p, _maximal_cliques(p, graph)),
         "The marginals below can be read from this tree. bnkl takes the cheapest route to the same numbers.",
     ]
-    return Step("The moral graph and a junction tree of P", "", parts)
+    return Step("The moral graph and a junction tree", "", parts)
 
 
 def _maximal_cliques(p: Network, graph: Graph) -> list[set[int]]:
@@ -70,6 +73,12 @@ def _entropy_of(reference: Reference, i: int) -> Equation:
     return Equation(f"H({conditioned(p, i)})", working, expectation(weights, row_entropy(table)))
 
 
+def _row_entropy_of(p: Network, i: int, row: int) -> Equation:
+    probabilities = p.discrete[i].table.reshape(-1, p.sizes[i])[row]
+    name = f"H({p.names[i]} | {stated(p.variables, p.parents[i], row)})"
+    return Equation(name, log_sum(probabilities, probabilities), float(row_entropy(probabilities)))
+
+
 def _summed(name: str, equations: list[Equation]) -> Equation:
     values = [equation.value for equation in equations]
     return Equation(name, added(values), total_of(values))
@@ -83,20 +92,25 @@ def entropy_steps(reference: Reference) -> list[Step]:
         parts: list[Part] = []
         formula = "H(X) = −Σ P(x) log P(x)"
         if node.parents:
-            formula = "H(X | Π) = Σ P(π) H(X | π), over the parents' states π"
+            formula = "H(X | Π) = Σ P(π) H(X | π), over the states π of its parents Π"
             weights = reference.marginals.of(node.parents)
             parts += by_state(f"P({conditioned(p, i)})", p.variables, (*node.parents, i), node.table, weights)
             columns = [("P(π)", weights), (f"H({p.names[i]} | π)", row_entropy(node.table))]
             parts += by_configuration(
                 "The parents' marginal, and the rows' entropies", p.variables, node.parents, weights, columns
             )
+            parts += [_row_entropy_of(p, i, row) for row in heaviest(weights, MOST_COMPONENTS)]
         steps.append(Step(f"The entropy of {p.names[i]}", formula, [*parts, term]))
     total = _summed("H(X_D)" if p.gaussian else "H(P)", terms)
-    return [*steps, Step("The entropy of the discrete nodes", "H = Σ H(X | Π), over the nodes", [total], total.value)]
+    return [
+        *steps,
+        Step("The entropy of the discrete nodes", f"{total.name} = Σ H(X | Π), over the nodes", [total], total.value),
+    ]
 
 
-def kl_steps(reference: Reference, q: Network) -> list[Step]:
+def kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
     p = reference.network
+    ours, theirs = ("P_D", "Q_D") if p.gaussian else ("P", "Q")
     reference.marginals.prepare([(*q.parents[i], i) for i in p.discrete] + [p.parents[i] for i in p.discrete])
     entropies = [_entropy_of(reference, i) for i in p.discrete]
     crossed: list[Equation] = []
@@ -106,22 +120,23 @@ def kl_steps(reference: Reference, q: Network) -> list[Step]:
         joint = reference.marginals.of(family)
         title = f"P({listed(p.names_of((i, *node.parents)))})"
         tables += by_state(title, p.variables, family, joint, joint.sum(axis=-1))
-        crossed.append(
-            Equation(f"H(P, Q) at {p.names[i]}", log_sum(joint, node.table), 0.0 - expectation(joint, log(node.table)))
-        )
-    entropy, cross_entropy = _summed("H(P)", entropies), _summed("H(P, Q)", crossed)
-    value = max(cross_entropy.value - entropy.value, 0.0)
-    parents = [[p.names[i], braced(q.names_of(q.parents[i]))] for i in q.discrete]
-    difference = Equation(
-        "KL(X_D)" if p.gaussian else "KL(P ‖ Q)", f"{short(cross_entropy.value)} − {short(entropy.value)}", value
-    )
+        value = 0.0 - expectation(joint, log(node.table))
+        crossed.append(Equation(f"H({ours}, {theirs}) at {p.names[i]}", log_sum(joint, node.table), value))
+    entropy = _summed(f"H({ours})", entropies)
+    cross_entropy = _summed(f"H({ours}, {theirs})", crossed)
+    # The value is the terms' own: between close networks, this difference would be all rounding error.
+    working = f"{short(cross_entropy.value)} − {short(entropy.value)}"
+    kl = Equation(f"KL({ours} ‖ {theirs})", working, max(total_of(terms.values[list(p.discrete)]), 0.0))
+    parents = [[p.names[i], braced(p.names_of(p.parents[i])), braced(q.names_of(q.parents[i]))] for i in q.discrete]
     return [
-        Step("The entropy of P's discrete nodes", "H(P) = Σ H(X | Π), over the nodes", [*entropies, entropy]),
-        Step("Each node's parents in Q", "", [Grid("", ["node", "parents Π'"], parents)]),
+        Step("Each discrete node's parents", "", [Grid("", ["node", "Π, in P", "Π', in Q"], parents)]),
         junction_tree_step(p),
-        Step("P's marginal on each family of Q", "", tables),
+        Step(f"The entropy of {ours}", f"{entropy.name} = Σ H(X | Π), over the nodes", [*entropies, entropy]),
+        Step(f"P's marginal on each family of {theirs}", "", tables),
         Step(
-            "The cross-entropy", "H(P, Q) = −Σ P(x, π') log Q(x | π'), over nodes and states", [*crossed, cross_entropy]
+            "The cross-entropy",
+            f"{cross_entropy.name} = −Σ P(x, π') log Q(x | π'), over nodes and states",
+            [*crossed, cross_entropy],
         ),
-        Step("The KL of the discrete nodes", "KL(P ‖ Q) = H(P, Q) − H(P)", [difference], value),
+        Step("The KL of the discrete nodes", f"{kl.name} = {cross_entropy.name} − {entropy.name}", [kl], kl.value),
     ]
