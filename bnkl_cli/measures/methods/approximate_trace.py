@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from bnkl_cli.measures.methods import mixture_trace
 from bnkl_cli.measures.methods.approximate import TraceBounds, components_of, trace_bounds
 from bnkl_cli.measures.methods.sparse_gaussian_trace import KL_FORMULA, Factors, kl_equation
 from bnkl_cli.measures.methods.sparse_trace import discrete_kl_steps
-from bnkl_cli.measures.notation import MOST_COLUMNS, by_configuration, closed, short, weighted_sum
+from bnkl_cli.measures.notation import MOST_COLUMNS, by_configuration, closed, short, states_in
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.steps import Equation, Part, Step
 from bnkl_cli.measures.terms import Terms
 from bnkl_cli.model.network import Array, Network
 
 BOUNDS_FORMULA = "N + log (det Σ / det Σ') ≤ tr(Σ'⁻¹ Σ) ≤ ‖C'⁻¹‖² ‖C‖²"
+SYMBOLS = "Σ = C Cᵀ is P's covariance, and Σ' = C' C'ᵀ is Q's"
 FALLBACK = "That lower bound is not positive, so it has no geometric mean. N (det Σ / det Σ')^(1/N) is a bound too."
 
 
@@ -31,13 +33,29 @@ def kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
         spread[weights > 0] = values
         return spread
 
-    values = everywhere(bounds.kl(bounds.middle).value)
+    pieces = bounds.kl(bounds.middle)
+    values = everywhere(pieces.value)
+    workings = [
+        kl_equation(
+            f"KL(X_G | {states_in(p.variables, components.switches, k)})",
+            pieces,
+            values[k],
+            component=int(np.count_nonzero(weights[:k])),  # the bounds skip what cannot happen
+        )
+        for k in mixture_trace.worked_components(weights)
+    ]
     traces = {"lower": bounds.lower, "upper": bounds.upper, "geometric mean": bounds.middle}
-    columns = [("weight", weights), *((name, everywhere(trace)) for name, trace in traces.items()), ("KL", values)]
-    total = Equation("KL(X_G | X_D)", weighted_sum(weights, values), float(weights @ values))
-    parts = [*by_configuration("", p.variables, components.switches, weights, columns), total]
-    step = Step("Bounds on the trace, in each component", BOUNDS_FORMULA, parts, total.value)
-    return closed([*discrete_kl_steps(reference, q, terms), step], "KL(P ‖ Q)", terms.total)
+    columns = [(name, everywhere(trace)) for name, trace in traces.items()]
+    table = by_configuration("", p.variables, components.switches, weights, columns, possible_only=True)
+    parts, total = mixture_trace.weighted_components(p, components.switches, weights, "KL", values)
+    steps = [
+        *discrete_kl_steps(reference, q, terms),
+        mixture_trace.components_step(p, q, weights),
+        Step("Bounds on the trace, in each component", f"{BOUNDS_FORMULA}; {SYMBOLS}", table),
+        Step("Each component's KL, with the geometric mean in place of the trace", KL_FORMULA, workings),
+        Step("The sum over the components", mixture_trace.KL_SUM, parts, total),
+    ]
+    return closed(steps, "KL(P ‖ Q)", terms.total)
 
 
 def _end_to_end(slabs: list[TraceBounds]) -> TraceBounds:
@@ -59,11 +77,11 @@ def _bound_steps(bounds: TraceBounds) -> list[Step]:
         parts += [FALLBACK, Equation("lower bound", f"{size}·exp({short(log_ratio)} / {size})", lower)]
     parts.append(Equation("upper bound", f"{short(bounds.inverse_norm.item())}·{short(bounds.norm.item())}", upper))
     parts.append(Equation("geometric mean", f"√({short(lower)}·{short(upper)})", middle))
-    values = [
-        kl_equation(name, bounds.kl(np.array(trace)))
-        for name, trace in (("KL at least", lower), ("KL at most", upper), ("approximate KL", middle))
-    ]
+    values = []
+    for name, trace in (("KL at least", lower), ("KL at most", upper), ("approximate KL", middle)):
+        pieces = bounds.kl(np.array(trace))
+        values.append(kl_equation(name, pieces, pieces.value.item()))
     return [
-        Step("Bounds on the trace", BOUNDS_FORMULA, parts),
+        Step("Bounds on the trace", f"{BOUNDS_FORMULA}; {SYMBOLS}", parts),
         Step("The KL, with each in place of the trace", KL_FORMULA, values, values[-1].value),
     ]

@@ -4,22 +4,22 @@ import math
 
 import numpy as np
 
-from bnkl_cli.inference.composing import log_joint, normals
-from bnkl_cli.measures.methods import global_
+from bnkl_cli.inference.composing import factors, log_joint, normals
+from bnkl_cli.measures.methods import global_, mixture_trace
 from bnkl_cli.measures.methods.sparse_gaussian_trace import (
+    ENTROPY_FORMULA,
     KL_FORMULA,
+    cholesky_of,
     component_grids,
     determinant,
+    entropy_equation,
     kl_equation,
     normal_grid,
     too_large_to_show,
 )
-from bnkl_cli.measures.methods.sparse_trace import component_parts
-from bnkl_cli.measures.notation import by_configuration, closed, log_sum, matrix, short, written_out
+from bnkl_cli.measures.notation import by_configuration, closed, log_sum, matrix, short, states_in, written_out
 from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
 from bnkl_cli.model.network import Array, Network, Scope
-
-ENTROPY_FORMULA = "H = N/2 + N/2 log 2π + ½ log det Σ"
 
 
 def entropy_steps(p: Network, found: global_.Global) -> list[Step]:
@@ -27,22 +27,48 @@ def entropy_steps(p: Network, found: global_.Global) -> list[Step]:
         return _normal_entropy_steps(p, found.total)
     ours = np.exp(log_joint(p))
     total = Equation("H(X_D)" if p.gaussian else "H(P)", log_sum(ours, ours), found.discrete)
-    steps = [_table_step(p, {"P": ours}, "H = −Σ P(x) log P(x)", total)]
-    if p.gaussian:
-        steps += _mixture_steps({"P": p}, found, "H", ENTROPY_FORMULA)
+    table = _table_step(p, {"P": ours}, f"{total.name} = −Σ P(x) log P(x)", total)
+    if not p.gaussian:
+        return [table]
+    workings = [
+        entropy_equation(f"H(X_G | {states})", len(p.gaussian), found.components[k])[0]
+        for k, states in _worked_components(p, found)
+    ]
+    parts, value = mixture_trace.weighted_components(p, found.switches, found.weights, "H", found.components)
+    steps = [
+        mixture_trace.entropy_split(p),
+        table,
+        Step("The components", "", _components_of(p, found.switches, found.weights)),
+        Step("Each component's entropy", ENTROPY_FORMULA, workings),
+        Step("The sum over the components", mixture_trace.ENTROPY_SUM, parts, value),
+    ]
     return closed(steps, "H(P)", found.total)
 
 
 def kl_steps(p: Network, q: Network, found: global_.Global) -> list[Step]:
     if p.family == "gaussian":
-        assert found.pieces
-        return _normal_kl_steps(p, q, found.pieces)
+        return _normal_kl_steps(p, q, found)
     ours, theirs = np.exp(log_joint(p)), np.exp(log_joint(q))
     working = written_out("{0} log({0}/{1})", "+", ours, theirs)
-    total = Equation("KL(X_D)" if p.gaussian else "KL(P ‖ Q)", working, found.discrete)
-    steps = [_table_step(p, {"P": ours, "Q": theirs}, "KL = Σ P(x) log (P(x) / Q(x))", total)]
-    if p.gaussian:
-        steps += _mixture_steps({"P": p, "Q": q}, found, "KL", KL_FORMULA)
+    total = Equation(mixture_trace.DISCRETE_KL if p.gaussian else "KL(P ‖ Q)", working, found.discrete)
+    table = _table_step(p, {"P": ours, "Q": theirs}, f"{total.name} = Σ P(x) log (P(x) / Q(x))", total)
+    if not p.gaussian:
+        return [table]
+    assert found.pieces
+    workings = [
+        kl_equation(f"KL(X_G | {states})", found.pieces, found.components[k], k)
+        for k, states in _worked_components(p, found)
+    ]
+    parts, value = mixture_trace.weighted_components(p, found.switches, found.weights, "KL", found.components)
+    steps = [
+        mixture_trace.kl_split(p),
+        table,
+        mixture_trace.components_step(p, q, found.weights),
+        Step("The components of P", "", _components_of(p, found.switches, found.weights)),
+        Step("The components of Q", "", _components_of(q, found.switches, found.weights)),
+        Step("Each component's KL", f"{KL_FORMULA}; μ' and Σ' are Q's", workings),
+        Step("The sum over the components", mixture_trace.KL_SUM, parts, value),
+    ]
     return closed(steps, "KL(P ‖ Q)", found.total)
 
 
@@ -51,13 +77,8 @@ def _table_step(p: Network, joints: dict[str, Array], formula: str, total: Equat
     return Step("The joint table of the discrete nodes", formula, [*table, total], total.value)
 
 
-def _mixture_steps(networks: dict[str, Network], found: global_.Global, label: str, formula: str) -> list[Step]:
-    steps = [
-        Step(f"The components of {name}", "", _components_of(network, found.switches, found.weights))
-        for name, network in networks.items()
-    ]
-    parts, total = component_parts(networks["P"], found.switches, found.weights, found.components, label)
-    return [*steps, Step("The sum over the components", formula, parts, total)]
+def _worked_components(p: Network, found: global_.Global) -> list[tuple[int, str]]:
+    return [(k, states_in(p.variables, found.switches, k)) for k in mixture_trace.worked_components(found.weights)]
 
 
 def _components_of(network: Network, switches: Scope, weights: Array) -> list[Part]:
@@ -67,10 +88,7 @@ def _components_of(network: Network, switches: Scope, weights: Array) -> list[Pa
 
 
 def _normal_entropy_steps(p: Network, value: float) -> list[Step]:
-    size = len(p.nodes)
-    constant = size / 2 * math.log(2 * math.pi)
-    logarithm = 2 * (value - constant) - size
-    total = Equation("H(P)", f"{short(size / 2)} + {short(constant)} + ½·{short(logarithm)}", value)
+    total, logarithm = entropy_equation("H(P)", len(p.nodes), value)
     return [
         Step("The global distribution", "", _components_of(p, (), np.ones(1))),
         Step("The entropy", ENTROPY_FORMULA, [determinant("Σ", "", logarithm), total], value),
@@ -89,21 +107,27 @@ def _matrix_steps(p: Network, q: Network) -> list[Step]:
     ]
     spectra: list[list[Cell]] = []
     determinants = []
-    for name, network, covariance in (("Σ", p, ours), ("Σ'", q, theirs)):
-        values = np.linalg.eigvalsh(covariance)[::-1].tolist()
+    for name, network in (("Σ", p), ("Σ'", q)):
+        _, (factor,) = factors(network, ())
+        values = np.square(np.linalg.svd(factor, compute_uv=False)).tolist()  # Σ itself would lose the small ones
         spectra.append([name, *values])
         logarithm = sum(map(math.log, network.variances))
         determinants.append(determinant(name, "·".join(map(short, values)), logarithm))
     eigenvalues = Grid("Eigenvalues", ["", *(f"λ{k + 1}" for k in range(len(names)))], spectra)
+    inverse_factor = cholesky_of(q).inverse[:, [q.position[i] for i in q.gaussian]]
     return [
         Step("The global distributions", "", grids),
         Step("The spectral decompositions", "Σ = U Λ Uᵀ, and det Σ = Π λ", [eigenvalues, *determinants]),
-        Step("The inverse of Σ'", "Σ'⁻¹ = U' Λ'⁻¹ U'ᵀ", [matrix("Σ'⁻¹", names, np.linalg.inv(theirs))]),
+        Step("The inverse of Σ'", "Σ'⁻¹ = U' Λ'⁻¹ U'ᵀ", [matrix("Σ'⁻¹", names, inverse_factor.T @ inverse_factor)]),
     ]
 
 
-def _normal_kl_steps(p: Network, q: Network, pieces: global_.NormalKL) -> list[Step]:
-    total = kl_equation("KL(P ‖ Q)", pieces)
-    labels = ("tr(Σ'⁻¹ Σ)", "(μ' − μ)ᵀ Σ'⁻¹ (μ' − μ)", "log (det Σ' / det Σ)")
-    parts = [Equation(label, "", float(piece[0])) for label, piece in zip(labels, pieces[:3])]
-    return [*_matrix_steps(p, q), Step("The KL", KL_FORMULA, [*parts, total], total.value)]
+def _normal_kl_steps(p: Network, q: Network, found: global_.Global) -> list[Step]:
+    assert found.pieces
+    parts = [
+        Equation("tr(Σ'⁻¹ Σ)", "", found.pieces.trace.item()),
+        Equation("(μ' − μ)ᵀ Σ'⁻¹ (μ' − μ)", "", found.pieces.quadratic.item()),
+        Equation("log (det Σ' / det Σ)", "", found.pieces.log_ratio.item()),
+        kl_equation("KL(P ‖ Q)", found.pieces, found.total),
+    ]
+    return [*_matrix_steps(p, q), Step("The KL", KL_FORMULA, parts, found.total)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -21,14 +22,16 @@ from bnkl_cli.measures.notation import (
     partial_order,
     short,
     states_in,
-    tidy,
     weighted_sum,
 )
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.steps import Equation, Grid, Part, Step
+from bnkl_cli.measures.steps import Equation, Grid, Maths, Part, Step
 from bnkl_cli.model.network import Array, Network, Scope, Variable
 
 KL_FORMULA = "KL = ½ [ tr(Σ'⁻¹ Σ) + (μ' − μ)ᵀ Σ'⁻¹ (μ' − μ) − N + log (det Σ' / det Σ) ]"
+ENTROPY_FORMULA = "H = N/2 + N/2 log 2π + ½ log det Σ"
+MEAN_FORMULA = "E(X) = intercept + Σ β E(parent)"
+FACTOR_FORMULA = "row of X = Σ β (row of parent), with σ on the diagonal"
 
 
 class Cholesky(NamedTuple):
@@ -36,8 +39,9 @@ class Cholesky(NamedTuple):
 
     names: list[str]
     means: Array
-    factor: Array
+    factor: Array  # C
     inverse: Array
+    slopes: Array  # R: a node's row has its slope on each parent
 
     @property
     def log_determinant(self) -> np.float64:
@@ -46,12 +50,52 @@ class Cholesky(NamedTuple):
 
 def cholesky_of(network: Network) -> Cholesky:
     (means,), (factor,) = factors(network, ())
+    slopes = _slopes(network)
+    deviations = np.where(network.variances > 0, np.sqrt(network.variances), math.nan)
+    inverse = (np.eye(len(means)) - slopes) / deviations[:, None]
     order = network.order
-    inverse = np.eye(len(means))
+    in_order = np.ix_(order, order)
+    return Cholesky(network.names_of(order), means[order], factor[in_order], inverse[in_order], slopes[in_order])
+
+
+def _slopes(network: Network) -> Array:
+    slopes = np.zeros((len(network.nodes), len(network.nodes)))
     for i, node in network.gaussian.items():
-        inverse[i, list(node.regressors)] = -node.coefficients[1:]
-        inverse[i] /= math.sqrt(node.variance) or math.nan
-    return Cholesky(network.names_of(order), means[order], factor[np.ix_(order, order)], inverse[np.ix_(order, order)])
+        slopes[i, list(node.regressors)] = node.coefficients[1:]
+    return slopes
+
+
+_as_fractions = np.vectorize(Fraction, otypes=[object])
+
+
+def _exact_solution(network: Network) -> tuple[Array, Array]:
+    """The means, and each node's loading on each noise, as fractions.
+
+    A trace has few nodes, so it can afford these. Rounded means of 1e9 would lose a gap of 1e-8 between P and Q.
+    """
+    slopes = _as_fractions(_slopes(network))
+    loadings = _as_fractions(np.eye(len(slopes)))
+    for i in network.order:
+        loadings[i] += slopes[i] @ loadings
+    intercepts = _as_fractions([node.coefficients[0] for node in network.gaussian.values()])
+    return loadings @ intercepts, loadings
+
+
+def factor_equations(network: Network) -> list[Equation]:
+    """The cells of C that need not be 0."""
+    _, (factor,) = factors(network, ())
+    equations = []
+    for i in network.order:
+        node = network.gaussian[i]
+        for k in network.order:
+            name = f"C[{network.names[i]}; {network.names[k]}]"
+            pairs = [(slope, factor[j, k]) for slope, j in zip(node.coefficients[1:], node.regressors) if factor[j, k]]
+            if pairs:
+                working = " + ".join(f"{short(slope)}·{short(cell)}" for slope, cell in pairs)
+                equations.append(Equation(name, working, factor[i, k].item()))
+            elif k == i:
+                equations.append(Equation(name, f"√({short(node.variance.item())})", factor[i, i].item()))
+    return equations
 
 
 def mean_equations(network: Network, label: str = "E") -> list[Equation]:
@@ -91,12 +135,18 @@ class Factors:
     def __init__(self, p: Network, q: Network) -> None:
         self._p, self._q = p, q
         self._ours, self._theirs = cholesky_of(p), cholesky_of(q)
+        our_means, loadings = _exact_solution(p)
+        their_means, _ = _exact_solution(q)
+        gap = their_means - our_means
+        residuals = _as_fractions(np.eye(len(gap))) - _as_fractions(_slopes(q))  # I − R'
+        deviations = np.sqrt(q.variances)
+        product = (residuals @ loadings).astype(float) * np.sqrt(p.variances) / deviations[:, None]
         in_order_of_q = [p.position[i] for i in q.order]
         self._reordered = self._ours.factor[np.ix_(in_order_of_q, in_order_of_q)]
-        self._product = self._theirs.inverse @ self._reordered
+        self._product = product[np.ix_(q.order, q.order)]
         self._means = self._ours.means[in_order_of_q]
-        self._gap = self._theirs.means - self._means
-        self._scaled_gap = self._theirs.inverse @ self._gap
+        self._gap = gap.astype(float)[q.order]
+        self._scaled_gap = ((residuals @ gap).astype(float) / deviations)[q.order]
         self.pieces = NormalKL(
             trace=np.square(self._product).sum(),
             quadratic=self._scaled_gap @ self._scaled_gap,
@@ -107,30 +157,49 @@ class Factors:
     def opening_steps(self) -> list[Step]:
         p, q = self._p, self._q
         ours, theirs = self._ours, self._theirs
-        orders = [f"P: {partial_order(p, p.gaussian)}", f"Q: {partial_order(q, q.gaussian)}"]
-        determinants = [
-            determinant(name, f"({'·'.join(map(short, side.factor.diagonal()))})²", side.log_determinant)
-            for name, side in (("Σ", ours), ("Σ'", theirs))
-        ]
         return [
-            Step("Topological orders", "", orders),
-            Step(
-                "The means μ of P and μ' of Q",
-                "E(X) = intercept + Σ β E(parent)",
-                [*mean_equations(p), *mean_equations(q, "E'")],
-            ),
+            Step("The regressions, in topological order", "", self._regressions()),
+            Step("The means μ of P and μ' of Q", MEAN_FORMULA, [*mean_equations(p), *mean_equations(q, "E'")]),
             Step(
                 "The Cholesky factors C of P and C' of Q",
-                "row of X = Σ β (row of parent), with σ on the diagonal; then Σ = C Cᵀ",
+                f"{FACTOR_FORMULA}; then Σ = C Cᵀ",
                 [matrix("C", ours.names, ours.factor), matrix("C'", theirs.names, theirs.factor)],
             ),
-            Step("The determinants", "det Σ = (Π diagonal of C)²", determinants),
+            Step("The determinants", "det Σ = (Π diagonal of C)²", self._determinants()),
             Step(
                 "The inverse of C', read off Q's regressions",
-                "C'⁻¹ = D'^(−1/2) (I − B')",
-                [matrix("C'⁻¹", theirs.names, theirs.inverse)],
+                "C'⁻¹ = diag(C')⁻¹ (I − R'), where a row of R' has a node's slopes in Q",
+                [matrix("R'", theirs.names, theirs.slopes), matrix("C'⁻¹", theirs.names, theirs.inverse)],
             ),
         ]
+
+    def working(self) -> list[Part]:
+        """All the steps in brief, for one component among several."""
+        parts = self._regressions()
+        if len(self._p.nodes) <= MOST_COLUMNS:
+            parts.append(matrix("C'⁻¹ C*", self._theirs.names, self._product))
+        trace = Equation("tr(Σ'⁻¹ Σ)", _squares(self._product[self._product != 0]), float(self.pieces.trace))
+        return [*parts, self._vectors(), trace, self._quadratic_form(), *self._determinants()]
+
+    def _regressions(self) -> list[Part]:
+        parts: list[Part] = []
+        for label, network in (("P", self._p), ("Q", self._q)):
+            parts.append(Maths(f"{label}, in the order {partial_order(network, network.gaussian)}:"))
+            parts += [regression_in_words(network, i) for i in network.order]
+        return parts
+
+    def _determinants(self) -> list[Equation]:
+        return [
+            determinant(name, f"({'·'.join(map(short, side.factor.diagonal()))})²", side.log_determinant)
+            for name, side in (("Σ", self._ours), ("Σ'", self._theirs))
+        ]
+
+    def _vectors(self) -> Grid:
+        vectors = np.column_stack([self._theirs.means, self._means, self._gap, self._scaled_gap])
+        return matrix("", self._theirs.names, vectors, ["μ'", "μ", "μ' − μ", "C'⁻¹ (μ' − μ)"])
+
+    def _quadratic_form(self) -> Equation:
+        return Equation("quadratic form", _squares(self._scaled_gap), float(self.pieces.quadratic))
 
     def trace_step(self) -> Step:
         parts: list[Part] = [
@@ -141,13 +210,12 @@ class Factors:
         return Step("The trace", "tr(Σ'⁻¹ Σ) = ‖C'⁻¹ C*‖², the sum of squares; C* is C in Q's order", parts)
 
     def quadratic_step(self) -> Step:
-        vectors = np.column_stack([self._theirs.means, self._means, self._gap, self._scaled_gap])
-        squares = " + ".join(f"{short(value)}²" for value in np.round(self._scaled_gap, 12))
-        parts: list[Part] = [
-            matrix("", self._theirs.names, vectors, ["μ'", "μ", "μ' − μ", "C'⁻¹ (μ' − μ)"]),
-            Equation("quadratic form", squares, float(self.pieces.quadratic)),
-        ]
+        parts: list[Part] = [self._vectors(), self._quadratic_form()]
         return Step("The quadratic form", "(μ' − μ)ᵀ Σ'⁻¹ (μ' − μ) = ‖C'⁻¹ (μ' − μ)‖²", parts)
+
+
+def _squares(values: Array) -> str:
+    return " + ".join(f"{short(value)}²" for value in values)
 
 
 def determinant(name: str, working: str, logarithm: float) -> Equation:
@@ -157,16 +225,26 @@ def determinant(name: str, working: str, logarithm: float) -> Equation:
     return Equation(f"log det {name}", f"log [{working}]" if working else "", float(logarithm))
 
 
-def kl_equation(name: str, pieces: NormalKL) -> Equation:
-    trace, quadratic, log_ratio = (short(np.ravel(piece)[0]) for piece in pieces[:3])
-    return Equation(name, f"½ [{trace} + {quadratic} − {pieces.size} + {log_ratio}]", pieces.value.item())
+def kl_equation(name: str, pieces: NormalKL, value: float, component: int = 0) -> Equation:
+    """The caller gives the value, since between close networks this sum is all rounding error."""
+    trace, quadratic, log_ratio = (
+        short(np.ravel(piece)[component]) for piece in (pieces.trace, pieces.quadratic, pieces.log_ratio)
+    )
+    return Equation(name, f"½ [{trace} + {quadratic} − {pieces.size} + {log_ratio}]", float(value))
 
 
-def kl_steps(p: Network, q: Network) -> list[Step]:
+def kl_steps(p: Network, q: Network, value: float) -> list[Step]:
     found = Factors(p, q)
-    total = kl_equation("KL(P ‖ Q)", found.pieces)
+    total = kl_equation("KL(P ‖ Q)", found.pieces, value)
     last = Step("The KL", KL_FORMULA, [total], total.value)
     return [*found.opening_steps(), found.trace_step(), found.quadratic_step(), last]
+
+
+def entropy_equation(name: str, size: int, value: float) -> tuple[Equation, float]:
+    """The entropy of a multivariate normal, and the log det Σ in it."""
+    constant = size / 2 * math.log(2 * math.pi)
+    logarithm = 2 * (value - constant) - size
+    return Equation(name, f"{short(size / 2)} + {short(constant)} + ½·{short(logarithm)}", float(value)), logarithm
 
 
 def normal_grid(title: str, names: list[str], means: Array, covariance: Array) -> Grid:
@@ -192,10 +270,10 @@ def component_grids(
     return parts + left_out(len(means) - len(parts), "less probable component")
 
 
-def regression_in_words(network: Network, i: int, row: int) -> str:
+def regression_in_words(network: Network, i: int, row: int = 0, label: str = "") -> Maths:
     node = network.gaussian[i]
     (coefficients,), (variance,) = node.at(np.array([row]))
-    intercept, *slopes = tidy(coefficients)
+    intercept, *slopes = coefficients
     terms = [f"{'−' if b < 0 else '+'} {short(abs(b))} {network.names[j]}" for b, j in zip(slopes, node.regressors)]
     mean = " ".join([short(intercept).strip("()"), *terms])
-    return f"{network.names[i]} = {mean} + ε, with ε ~ N(0, {short(variance)})"
+    return Maths(f"{label}{network.names[i]} = {mean} + ε, with ε ~ N(0, {short(variance)})")

@@ -7,28 +7,20 @@ import numpy as np
 from bnkl_cli.inference.gaussian.components import Components
 from bnkl_cli.inference.gaussian.residuals import request_for
 from bnkl_cli.inference.gaussian.routes import plan_for
-from bnkl_cli.inference.local import expectation, normal_entropy
+from bnkl_cli.inference.local import normal_entropy
 from bnkl_cli.limits import CELL_BYTES
 from bnkl_cli.measures.determinism import exact_nodes
-from bnkl_cli.measures.methods import sparse_discrete_trace, sparse_gaussian_trace
+from bnkl_cli.measures.methods import mixture_trace, sparse_discrete_trace, sparse_gaussian_trace
 from bnkl_cli.measures.methods.sparse import changed_nodes
-from bnkl_cli.measures.notation import (
-    MOST_COLUMNS,
-    MOST_NODES,
-    both_graphs,
-    braced,
-    by_configuration,
-    closed,
-    term_steps,
-    weighted_sum,
-)
+from bnkl_cli.measures.notation import MOST_COLUMNS, MOST_NODES, both_graphs, closed, states_in, term_steps
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.steps import Equation, Part, Step
+from bnkl_cli.measures.steps import Part, Step
 from bnkl_cli.measures.terms import Terms
-from bnkl_cli.model.network import Array, Network, Scope, switches_of
-from bnkl_cli.wording import byte_size, counted, magnitude
+from bnkl_cli.model.network import Network, Scope, switches_of
+from bnkl_cli.wording import byte_size, counted, listed, magnitude
 
 MOST_COMPONENTS_LISTED = 1024
+FACTORS_DEFINED = "μ and Σ = C Cᵀ are P's, μ' and Σ' = C' C'ᵀ are Q's, and C* is C in Q's order"
 ENTROPY_TERM = "term = H(X | its parents)"
 KL_TERM = "term = E_P[ log P(X | parents in P) − log Q(X | parents in Q) ]"
 
@@ -38,7 +30,9 @@ def entropy_steps(reference: Reference, terms: Terms) -> list[Step]:
     if _too_large(p):
         steps = [_entropy_plan(reference), *term_steps({"parents": p}, terms.values, range(len(p.nodes)), ENTROPY_TERM)]
         return closed(steps, "H(P)", terms.total)
-    steps = sparse_discrete_trace.entropy_steps(reference) if p.discrete else []
+    steps = [mixture_trace.entropy_split(p)] if p.family == "clg" else []
+    if p.discrete:
+        steps += sparse_discrete_trace.entropy_steps(reference)
     if p.gaussian:
         steps.append(sparse_gaussian_trace.entropy_step(reference))
         if _has_few_components(p, switches_of(p)):
@@ -49,7 +43,10 @@ def entropy_steps(reference: Reference, terms: Terms) -> list[Step]:
 def kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
     p = reference.network
     if _too_large(p):
-        steps = [_kl_plan(reference, q), *term_steps(both_graphs(p, q), terms.values, range(len(p.nodes)), KL_TERM)]
+        steps = [
+            _kl_plan(reference, q, _size_note(p)),
+            *term_steps(both_graphs(p, q), terms.values, range(len(p.nodes)), KL_TERM),
+        ]
     else:
         steps = discrete_kl_steps(reference, q, terms) + _gaussian_kl_steps(reference, q, terms)
     return closed(steps, "KL(P ‖ Q)", terms.total)
@@ -65,21 +62,29 @@ def _has_few_components(p: Network, switches: Scope) -> bool:
 
 def discrete_kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
     p = reference.network
+    steps = [mixture_trace.kl_split(p)] if p.family == "clg" else []
     if len(p.discrete) > MOST_NODES:
-        return term_steps(both_graphs(p, q), terms.values, list(p.discrete), KL_TERM)
-    return sparse_discrete_trace.kl_steps(reference, q) if p.discrete else []
+        steps += term_steps(both_graphs(p, q), terms.values, list(p.discrete), KL_TERM)
+    elif p.discrete:
+        steps += sparse_discrete_trace.kl_steps(reference, q, terms)
+    return steps
 
 
 def _gaussian_kl_steps(reference: Reference, q: Network, terms: Terms) -> list[Step]:
     p = reference.network
     if not p.gaussian:
         return []
-    if not exact_nodes(p, q):
-        if _has_few_components(p, switches_of(p, q)):
-            return [_kl_components(reference, q, switches_of(p, q))]
-        if not p.discrete and len(p.nodes) <= MOST_COLUMNS:
-            return sparse_gaussian_trace.kl_steps(p, q)
-    return [_kl_plan(reference, q), *term_steps(both_graphs(p, q), terms.values, list(p.gaussian), KL_TERM)]
+    if exact := exact_nodes(p, q):
+        reason = f"The variance of {listed(p.names_of(exact))} is 0, so the paper's matrices have no inverse."
+    elif _has_few_components(p, switches_of(p, q)):
+        return _kl_components(reference, q, switches_of(p, q))
+    elif p.discrete:
+        reason = f"The mixture has over {MOST_COMPONENTS_LISTED:,} components: too many to list."
+    elif len(p.nodes) <= MOST_COLUMNS:
+        return sparse_gaussian_trace.kl_steps(p, q, terms.total)
+    else:
+        reason = _size_note(p)
+    return [_kl_plan(reference, q, reason), *term_steps(both_graphs(p, q), terms.values, list(p.gaussian), KL_TERM)]
 
 
 def _size_note(p: Network) -> str:
@@ -104,9 +109,10 @@ def _entropy_plan(reference: Reference) -> Step:
     return Step("The plan", "", parts)
 
 
-def _kl_plan(reference: Reference, q: Network) -> Step:
+def _kl_plan(reference: Reference, q: Network, reason: str) -> Step:
+    """`reason` says why this stands in place of the paper's steps."""
     p = reference.network
-    parts: list[Part] = [_size_note(p)]
+    parts: list[Part] = [reason]
     changed = changed_nodes(p, q)
     if len(changed) < len(p.nodes):
         parts.append(f"The same in P and Q, and so adding 0: {counted(len(p.nodes) - len(changed), 'node')}.")
@@ -126,24 +132,17 @@ def _kl_plan(reference: Reference, q: Network) -> Step:
     return Step("The plan", "", parts)
 
 
-def component_parts(p: Network, switches: Scope, weights: Array, values: Array, label: str) -> tuple[list[Part], float]:
-    """The components with their weights and values, and their weighted sum."""
-    total = expectation(weights, values)
-    note = (
-        f"The Gaussian nodes depend on {braced(p.names_of(switches))}: {counted(weights.size, 'distinct component')}."
-    )
-    table = by_configuration("", p.variables, switches, weights, [("weight", weights), (label, values)])
-    return [note, *table, Equation(f"{label}(X_G | X_D)", weighted_sum(weights, values), total)], total
-
-
 def _entropy_components(reference: Reference, switches: Scope) -> Step:
     p = reference.network
-    values = sum(normal_entropy(node.variance).take(p.rows_of(node.switches, switches)) for node in p.gaussian.values())
-    parts, _ = component_parts(p, switches, reference.marginals.of(switches).ravel(), np.asarray(values), "H")
-    return Step("The same, component by component", "H(X_G | X_D) = Σ P(d) H(X_G | d)", parts)
+    weights = reference.marginals.of(switches).ravel()
+    values = np.sum(
+        [normal_entropy(node.variance).take(p.rows_of(node.switches, switches)) for node in p.gaussian.values()], axis=0
+    )
+    parts, _ = mixture_trace.weighted_components(p, switches, weights, "H", values)
+    return Step("The same, component by component", mixture_trace.ENTROPY_SUM, parts)
 
 
-def _kl_components(reference: Reference, q: Network, switches: Scope) -> Step:
+def _kl_components(reference: Reference, q: Network, switches: Scope) -> list[Step]:
     p = reference.network
     components = Components(reference.marginals, [request_for(p, q, i) for i in p.gaussian])
     weights = reference.marginals.of(switches).ravel()
@@ -151,5 +150,15 @@ def _kl_components(reference: Reference, q: Network, switches: Scope) -> Step:
     values[weights > 0] = np.concatenate(
         [components.kl_terms(q, components.nodes, slab).sum(axis=0) for slab in components.slabs()]
     )
-    parts, total = component_parts(p, switches, weights, values, "KL")
-    return Step("The Gaussian components", "KL(X_G | X_D) = Σ P(d) KL(P given d ‖ Q given d)", parts, total)
+    steps = [mixture_trace.components_step(p, q, weights)]
+    formula = f"{sparse_gaussian_trace.KL_FORMULA}; {FACTORS_DEFINED}"
+    for k in mixture_trace.worked_components(weights):
+        found = sparse_gaussian_trace.Factors(
+            mixture_trace.component_network(p, switches, k), mixture_trace.component_network(q, switches, k)
+        )
+        states = states_in(p.variables, switches, k)
+        kl = sparse_gaussian_trace.kl_equation(f"KL(X_G | {states})", found.pieces, values[k])
+        steps.append(Step(f"The Gaussian networks given {states}", formula, [*found.working(), kl]))
+        formula = ""  # once is enough
+    parts, total = mixture_trace.weighted_components(p, switches, weights, "KL", values)
+    return [*steps, Step("The sum over the components", mixture_trace.KL_SUM, parts, total)]
