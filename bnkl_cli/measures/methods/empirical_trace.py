@@ -9,11 +9,12 @@ from bnkl_cli.measures.methods.empirical import Estimate
 from bnkl_cli.measures.methods.sparse_gaussian_trace import regression_in_words
 from bnkl_cli.measures.notation import MOST_NODES, both_graphs, closed, left_out, partial_order, short, term_steps
 from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
-from bnkl_cli.model.network import Network
+from bnkl_cli.model.data import Rows
+from bnkl_cli.model.network import Array, Network
 from bnkl_cli.wording import counted, listed
 
 ROWS_SHOWN = 10
-REGRESSION_TERM = "KL ≈ ½ (log(σ'²/σ²) + σ²/σ'² − 1) + ‖x̂(P) − x̂(Q)‖² / (2 n σ'²)"
+REGRESSION_TERM = "KL ≈ ½ (log(σ'²/σ²) + σ²/σ'² − 1) + ‖x̂(P) − x̂(Q)‖² / (2 n σ'²); σ'² is Q's variance"
 
 
 def entropy_steps(p: Network, found: Estimate) -> list[Step]:
@@ -53,6 +54,18 @@ def _uncertainty_step(found: Estimate) -> Step:
     return Step("The uncertainty", "standard deviation of the rows' totals / √n", [error])
 
 
+def _gaps(p: Network, q: Network, i: int, rows: Rows) -> Array:
+    """x̂(P) − x̂(Q), from the differences of the parameters: large fitted values would lose a small gap."""
+    ours, theirs = p.gaussian[i], q.gaussian[i]
+    slopes = dict(zip(ours.regressors, ours.coefficients[1:]))
+    for j, slope in zip(theirs.regressors, theirs.coefficients[1:]):
+        slopes[j] = slopes.get(j, 0.0) - slope
+    gaps = np.full(rows.size, ours.coefficients[0] - theirs.coefficients[0])
+    for j, slope in slopes.items():
+        gaps += slope * rows.columns[j]
+    return gaps
+
+
 def _fitted_step(p: Network, q: Network, i: int, found: Estimate) -> Step:
     name = p.names[i]
     term = found.terms.values[i].item()
@@ -61,12 +74,12 @@ def _fitted_step(p: Network, q: Network, i: int, found: Estimate) -> Step:
     rows: list[list[Cell]] = [
         [k + 1, *pair] for k, pair in enumerate(np.column_stack([ours, theirs])[:ROWS_SHOWN].tolist())
     ]
-    parts: list[Part] = [f"{label}: {regression_in_words(net, i, 0)}" for label, net in (("P", p), ("Q", q))]
+    parts: list[Part] = [regression_in_words(p, i, label="P: "), regression_in_words(q, i, label="Q: ")]
     parts.append(Grid("Fitted values", ["row", "x̂(P)", "x̂(Q)"], rows))
     parts += left_out(found.samples - len(rows), "more row")
     v, w = float(p.gaussian[i].variance), float(q.gaussian[i].variance)  # σ² and σ'²
     n = found.samples
-    norm = float(np.square(ours - theirs).sum())
+    norm = float(np.square(_gaps(p, q, i, found.first_rows)).sum())
     if n > len(ours):  # the later rows are gone, but the term holds their sum
         norm = max(2 * term - (v / w - 1 - math.log(v / w)), 0.0) * n * w
     working = f"½ (log({short(w)}/{short(v)}) + {short(v)}/{short(w)} − 1) + {short(norm)} / ({2 * n}·{short(w)})"
