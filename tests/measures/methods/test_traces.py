@@ -26,7 +26,8 @@ FIGURES = {
     "kl fitted-p.net fitted-q.json": "1.691671",
     "compose clg-p.net": "0.336 0.124 0.590 1.282 1.152",
     "entropy clg-p.net": "1.817 3.386 5.203343 0.673 0.644 0.645 1.322 1.419 1.849 3.235 2.947 3.928",
-    "kl clg-p.net clg-q.json": "0.577 1.721 2.504 4.303 6.3095 0.076 0.124 0.304 0.496 4.879 5.455595",
+    "kl clg-p.net clg-q.json": "0.16 1.69 0.09 2.25 1.44 1.140 0.650 "
+    "0.577 1.721 2.504 4.303 6.3095 0.076 0.124 0.304 0.496 4.879 5.455595",
     "kl clg-p.net clg-q.json --method global": "0.577 1.721 6.3095 1.183 2.546 5.455595",
 }
 
@@ -90,6 +91,78 @@ def test_a_big_trace_is_short_and_says_what_it_left_out(bnkl, write, discrete, c
     text = bnkl("kl", p, q, "--trace").stdout
     assert "The plan" in text and "Left out" in text
     assert text.count("\n") < 60
+
+
+def equations(steps):
+    return {part.name: part for step in steps for part in step.parts if isinstance(part, Equation)}
+
+
+@pytest.mark.parametrize("method", ["sparse", "global", "approximate"])
+def test_only_the_whole_of_a_clg_network_is_called_p(bnkl, method):
+    result = kl("clg-p.net", "clg-q.json", method=method, trace=True)
+    found = [part for step in result.steps for part in step.parts if isinstance(part, Equation)]
+    assert [part.value for part in found if part.name in ("H(P)", "H(P, Q)", "KL(P ‖ Q)")] == [result.value]
+    assert equations(result.steps)["KL(P_D ‖ Q_D)"].value == pytest.approx(0.576593, abs=1e-6)
+    assert all(equations(result.steps)[f"KL(X_G | {{{a}, {b}}})"].working for a in "cd" for b in "ef")
+
+
+def two_nodes(x, y):
+    """NET text, from the parents and the normal of X and of Y."""
+    potentials = (
+        f"potential ({name} | {parent}) {{ data = (normal({normal})); }}"
+        for name, (parent, normal) in zip("XY", (x, y))
+    )
+    return "net {} continuous node X {} continuous node Y {} " + " ".join(potentials)
+
+
+def test_large_means_do_not_hide_a_small_gap(bnkl, write):
+    p = write(two_nodes(("", "1e9, 1e-12"), ("X", "0 + 1 * X, 1e-12")))
+    q = write(two_nodes(("", "1e9, 1e-12"), ("X", "5e-8 + 1 * X, 1e-12")))
+    found = equations(kl(p, q, trace=True).steps)
+    assert found["quadratic form"].value == pytest.approx((5e-8) ** 2 / 1e-12, rel=1e-12)
+    assert found["KL(P ‖ Q)"].working == "½ [2 + 0.0025 − 2 + 0]"
+    rows = write("X,Y\n1e9,1e9\n1e9,1e9\n", "rows.csv")
+    norm = equations(kl(p, q, data=rows, trace=True).steps)["‖x̂(P) − x̂(Q)‖²"]
+    assert norm.value == pytest.approx(2 * (5e-8) ** 2, rel=1e-12, abs=0)
+    assert "1.00e-12" in bnkl("compose", p).stdout  # a variance, beside a mean of 1e9
+
+
+def test_large_means_with_the_arc_reversed(write):
+    p = write(two_nodes(("", "1e9, 1e-12"), ("X", "5e-8 + 1 * X, 1e-12")))
+    q = write(two_nodes(("Y", "0 + 1 * Y, 1e-12"), ("", "1e9, 1e-12")))
+    # P's mean of Y is 5e-8 above Q's, and so is its mean of Y − X.
+    assert equations(kl(p, q, trace=True).steps)["quadratic form"].value == pytest.approx(2 * 0.05**2, rel=1e-12)
+
+
+def test_a_variance_of_0_is_not_called_too_large(write):
+    p = write(two_nodes(("", "0, 1"), ("X", "0 + 1 * X, 0")))
+    assert "The variance of Y is 0" in kl(p, p, trace=True).steps[0].parts[0]
+
+
+def test_compose_works_the_papers_cell_only_where_there_is_one(bnkl):
+    assert "P({a, d, f, h}) = 0.53·0.66·0.25·0.58" in bnkl("compose", "discrete-p.bif", "--trace").stdout
+    assert "most probable cell" in bnkl("compose", "asia.bif", "--trace").stdout
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("seed", range(4))
+def test_the_workings_of_compose_and_decompose_are_true(bnkl, write, family, seed):
+    p, q = map(write, random_pair(family, seed))
+    steps = bnkl.json("compose", p, "--trace", "-o", "joint.json")["steps"]
+    steps += bnkl.json("decompose", "joint.json", "--dag", q, "--trace", "-o", "back.json")["steps"]
+    worked = [part for step in steps for part in step["parts"] if part.get("working") and "…" not in part["working"]]
+    assert len(worked) > 2
+    for part in worked:
+        assert evaluated(part["working"]) == pytest.approx(part["value"], rel=0.02, abs=0.01), part
+
+
+@pytest.mark.parametrize("width", range(44, 100, 7))
+@pytest.mark.parametrize("command", ["kl clg-p.net clg-q.json", f"kl {DISCRETE} --method global"])
+def test_lines_break_between_terms(bnkl, monkeypatch, command, width):
+    monkeypatch.setenv("COLUMNS", str(width))
+    lines = bnkl(*command.split(), "--trace").stdout.split("\nP   ")[0].splitlines()
+    assert max(map(len, lines)) <= width
+    assert not [line for line in lines if re.search(r"\d log$|^ +(log|[\d.]+ log)", line)]
 
 
 def test_steps_come_as_markdown_too(bnkl):
