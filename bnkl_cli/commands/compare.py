@@ -5,7 +5,7 @@ import click
 from bnkl_cli.api import comparing
 from bnkl_cli.api.arguments import Options
 from bnkl_cli.commands import Exit, exit_for, options
-from bnkl_cli.commands.showing import Report, note_what_is_missing, show
+from bnkl_cli.commands.showing import Report, note_failure, note_what_is_missing, reporting_errors, show
 from bnkl_cli.commands.streams import say
 from bnkl_cli.report import threshold
 from bnkl_cli.report.progress_bar import progress_bar
@@ -40,7 +40,7 @@ def compare(
       bnkl compare truth.bif a.bif b.bif --fail-above 0.1 --format markdown
     """
     options.check_paths(reference, *candidates, settings["data"], output=output)
-    with progress_bar():
+    with reporting_errors(form, output), progress_bar():
         ranking = comparing.compare(reference, candidates, smooth=smooth, reverse=reverse, **settings)
     scored, by_node = ranking.scored, settings["by_node"]
     doubts = [doubt for row in scored for doubt in threshold.doubts(row.kl, fail_above, row.source)]
@@ -52,7 +52,10 @@ def compare(
         blocks=lambda: ranking_blocks(
             ranking, by_node=by_node, with_errors=form != "table" or bool(output), verdict=verdict
         ),
-        record=lambda: ranking_record(ranking, by_node=by_node),
+        record=lambda: (
+            ranking_record(ranking, by_node=by_node)
+            | threshold.record(fail_above, passed=not (failures or ranking.failed))
+        ),
         warnings=ranking.warnings + doubts,
         rows=lambda: ranking_rows(ranking, by_node=by_node),
         plain="".join(f"{row.kl.value!r}\t{row.source}\n" for row in scored),
@@ -66,8 +69,8 @@ def compare(
             note_what_is_missing(row.reverse, form, f"{row.source} (reverse)", by_node=False)
     for source, error in ranking.failed:
         say("Error", str(error) if source in str(error) else f"{source}: {error}")
-    if failures and (form != "table" or output):
-        say("Check", f"{verdict}.")
+    if failures:
+        note_failure(verdict, form, output)
     if ranking.failed or failures:
         errors = [row.error for row in ranking.failed]
         raise click.exceptions.Exit(exit_for(*errors) if errors else Exit.ABOVE_THRESHOLD)

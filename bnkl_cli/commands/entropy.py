@@ -6,7 +6,7 @@ from bnkl_cli.api import measuring
 from bnkl_cli.api.arguments import Options
 from bnkl_cli.api.loading import load
 from bnkl_cli.commands import options
-from bnkl_cli.commands.showing import show_result
+from bnkl_cli.commands.showing import reporting_errors, show_result
 from bnkl_cli.report.progress_bar import progress_bar
 
 
@@ -22,7 +22,7 @@ def entropy(net: str, form: str, output: str | None, **settings: Unpack[Options]
       bnkl entropy asia.bif --unit bits --by-node
     """
     options.check_paths(net, settings["data"], output=output)
-    with progress_bar():
+    with reporting_errors(form, output), progress_bar():
         network = load(net)
         result = measuring.entropy(network, **settings)
     show_result(result, network, [("P", network.source)], form, output)

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from typing import Unpack
 
 import click
@@ -6,10 +5,8 @@ import click
 from bnkl_cli.api import measuring
 from bnkl_cli.api.arguments import Options
 from bnkl_cli.api.loading import load
-from bnkl_cli.commands import Exit, options
-from bnkl_cli.commands.showing import show_result
-from bnkl_cli.commands.streams import say
-from bnkl_cli.report import threshold
+from bnkl_cli.commands import options
+from bnkl_cli.commands.showing import reporting_errors, show_result
 from bnkl_cli.report.progress_bar import progress_bar
 from bnkl_cli.report.results import pair_sources
 
@@ -39,14 +36,7 @@ def kl(
       bnkl kl released.net new.net --fail-above 0.05 --format json
     """
     options.check_paths(p, q, settings["data"], output=output)
-    with progress_bar():
+    with reporting_errors(form, output), progress_bar():
         reference, candidate = load(p), load(q)
         result = measuring.kl(reference, candidate, smooth=smooth, **settings)
-    result = replace(result, warnings=(*result.warnings, *threshold.doubts(result, fail_above, candidate.source)))
-    above = threshold.is_above(result, fail_above)
-    verdict = threshold.verdict(fail_above, above, 1, result.unit)
-    show_result(result, reference, pair_sources(reference, candidate), form, output, verdict)
-    if above:
-        if form != "table" or output:
-            say("Check", f"{verdict}.")
-        raise click.exceptions.Exit(Exit.ABOVE_THRESHOLD)
+    show_result(result, reference, pair_sources(reference, candidate), form, output, fail_above)

@@ -2,14 +2,19 @@
 
 import io
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
+import click
+
+from bnkl_cli.commands import Exit
 from bnkl_cli.commands.streams import say
+from bnkl_cli.errors import BnklError
 from bnkl_cli.formats.output import STDOUT, write_text
 from bnkl_cli.measures.result import Result
 from bnkl_cli.model.network import Network
-from bnkl_cli.report import results
+from bnkl_cli.report import results, threshold
 from bnkl_cli.report.blocks import Block
 from bnkl_cli.report.records import Record, as_csv, as_json, result_record, result_rows
 
@@ -60,24 +65,50 @@ def show_written(report: Report, form: str, written: str | None) -> None:
         say("Note", f"--format {form} is for the report, which is left out unless -o names a file.")
 
 
+@contextmanager
+def reporting_errors(form: str, output: str | None = None) -> Iterator[None]:
+    """In Markdown an error is the report too, so that a job's summary is never blank. `output` is the report's file."""
+    try:
+        yield
+    except BnklError as error:
+        if form == "markdown":
+            from bnkl_cli.report.markdown import error_markdown
+
+            with suppress(BnklError):  # the first error is the one to tell
+                write_text(output or STDOUT, [error_markdown(str(error))])
+        raise
+
+
 def show_result(
     result: Result,
     p: Network,
     sources: Sequence[tuple[str, str]],
     form: str,
     output: str | None,
-    verdict: str | None = None,
+    fail_above: float | None = None,
 ) -> None:
-    """The last of the `sources` is the network that the result judges."""
+    """Show it, and exit with 1 if it is above `fail_above`. The last of the `sources` is the network that it judges."""
+    judged = sources[-1][1]
+    above = threshold.is_above(result, fail_above)
+    verdict = threshold.verdict(fail_above, above, 1, result.unit)
     report = Report(
         blocks=lambda: results.result_blocks(result, p, sources, verdict),
-        record=lambda: result_record(result),
-        warnings=result.warnings,
+        record=lambda: result_record(result) | threshold.record(fail_above, passed=not above),
+        warnings=[*result.warnings, *threshold.doubts(result, fail_above, judged)],
         rows=lambda: result_rows(result),
         plain=f"{result.value!r}\n",
     )
     show(report, form, output)
-    note_what_is_missing(result, form, sources[-1][1], by_node=bool(result.nodes))
+    note_what_is_missing(result, form, judged, by_node=bool(result.nodes))
+    if above:
+        note_failure(verdict, form, output)
+        raise click.exceptions.Exit(Exit.ABOVE_THRESHOLD)
+
+
+def note_failure(verdict: str | None, form: str, output: str | None) -> None:
+    """Say why the exit is 1, unless the table on the screen does."""
+    if form != "table" or output:
+        say("Check", f"{verdict}.")
 
 
 def note_what_is_missing(result: Result, form: str, source: str, *, by_node: bool) -> None:
@@ -87,6 +118,8 @@ def note_what_is_missing(result: Result, form: str, source: str, *, by_node: boo
     if form in ("plain", "csv") and result.causes:
         heaviest = "; ".join(f"{results.cause_in_words(cause)} (mass {cause.mass:.3g})" for cause in result.causes[:3])
         say("Note", f"{source}: the KL is infinite. Its heaviest causes: {heaviest}. {results.remedy(result)}")
+    if form in ("plain", "csv") and result.smoothing and result.smoothing.zero_count == 0:
+        say("Note", f"{source}: smoothing covered no zero that P reaches.")
     if form in ("plain", "csv") and result.steps:
         say("Note", f"--format {form} has no room for --trace; table and json do.")
     elif form == "plain" and by_node:

@@ -32,6 +32,14 @@ def markdown(blocks: Sequence[Block], warnings: Iterable[str]) -> str:
     return "\n\n".join(pieces) + "\n"
 
 
+def error_markdown(message: str) -> str:
+    """Lines after the first are set as code, since one may be a caret under a place in another."""
+    first, *details = message.split("\n")
+    code = "".join(f"    {printable(line.removeprefix('  '))}\n" for line in details)
+    report = f"### No result\n\n> **Error:** {escaped(first)}\n"
+    return f"{report}\n{code}" if code else report
+
+
 def _rendered(block: Block) -> str:
     match block:
         case Headline(text):

@@ -18,6 +18,10 @@ def verdict(threshold: float | None, failures: int, count: int, unit: str) -> st
     return f"FAILED: above {limit}" if count == 1 else f"FAILED: {failures} of {count} above {limit}"
 
 
+def record(threshold: float | None, *, passed: bool) -> dict[str, float | bool]:
+    return {} if threshold is None else {"threshold": threshold, "passed": passed}
+
+
 def doubts(result: Result, threshold: float | None, source: str) -> list[str]:
     """A warning if the threshold lies inside the uncertainty of an estimate."""
     if threshold is None or math.isinf(result.value):

@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.parametrize("command", ["kl", "compare"])
+def test_json_has_the_threshold_and_whether_it_passed(bnkl, command):
+    pair = command, "asia.bif", "asia-rough.bif"
+    assert not {"threshold", "passed"} & bnkl.json(*pair).keys()
+    for threshold, passed in (0.06, True), (0.05, False):
+        answer = bnkl.json(*pair, "--fail-above", threshold, exit=0 if passed else 1)
+        assert (answer["threshold"], answer["passed"]) == (threshold, passed)
+
+
+def test_a_candidate_that_cannot_be_measured_does_not_pass(bnkl):
+    assert bnkl.json("compare", "asia.bif", "asia.bif", "nope.bif", "--fail-above", 1, exit=2)["passed"] is False
+
+
+@pytest.mark.parametrize("command", ["entropy nope.bif", "kl asia.bif nope.bif", "compare nope.bif asia.bif"])
+def test_in_markdown_an_error_is_the_report(bnkl, command):
+    shown = bnkl(*command.split(), "--format", "markdown", exit=2)
+    assert "**Error:** nope.bif: there is no such file" in shown.stdout and "no such file" in shown.stderr
+    Path("report.md").write_text("passed")
+    bnkl.error(*command.split(), "--format", "markdown", "-o", "report.md")
+    assert Path("report.md").read_text() == shown.stdout
+
+
+def test_an_error_stays_text_in_markdown(bnkl, write):
+    shown = bnkl("entropy", write("variable <b> ? {", "*a*.bif"), "--format", "markdown", exit=2).stdout
+    assert r"\*a\*.bif" in shown and "\n    variable <b> ? {\n" in shown
