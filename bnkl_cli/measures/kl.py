@@ -16,7 +16,7 @@ from bnkl_cli.model.repair import smoothed, with_placeholders
 def measure_kl(reference: Reference, q: Network, settings: Settings) -> Result:
     """KL(P ‖ Q) for a Q that is matched with P, in the unit of the settings."""
     if settings.smooth:
-        q = smoothed(q, settings.smooth)
+        return _smoothed_kl(reference, q, settings.smooth, settings._replace(smooth=None))
     method, warnings = _method_to_run(reference.network, q, settings.method)
     warnings += unused_settings(settings, method)
     if method == "sparse":
@@ -29,6 +29,18 @@ def measure_kl(reference: Reference, q: Network, settings: Settings) -> Result:
         warnings += reference.check_defined_quickly(reference.as_read, q)
         result = _from_rows(reference, q, settings, method)
     return finished(result, [*reference.as_read.warnings, *q.warnings, *warnings], settings.unit)
+
+
+def _smoothed_kl(reference: Reference, q: Network, share: float, settings: Settings) -> Result:
+    from bnkl_cli.measures import zeros
+
+    # First, so that the marginals that find the zeros serve the KL too.
+    find = zeros.reached_zeros if settings.method == "sparse" else zeros.reached_zeros_quickly
+    covered = find(reference, q)
+    result = measure_kl(reference, smoothed(q, share), settings)
+    if not q.discrete:
+        return result
+    return zeros.with_smoothing(result, reference.network, q, share, covered)
 
 
 def _method_to_run(p: Network, q: Network, asked: Method) -> tuple[Method, list[str]]:

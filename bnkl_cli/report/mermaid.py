@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from bnkl_cli.measures.result import NodeTerm, arcs_by_change
 from bnkl_cli.wording import figure, printable, shortened
@@ -18,15 +18,16 @@ _ARCS = {
 }
 
 
-def diagram(nodes: Sequence[NodeTerm]) -> tuple[str, str]:
-    """The diagram's source, and a caption."""
+def diagram(nodes: Sequence[NodeTerm], faint: Collection[str] = ()) -> tuple[str, str]:
+    """The diagram's source, and a caption. The `faint` nodes stay white, whatever their terms."""
     shown = _most_different(nodes)
     ids = {node.name: f"n{at}" for at, node in enumerate(shown)}
-    largest = max(node.value for node in shown)
+    sizes = {node.name: 0.0 if node.name in faint else node.value for node in shown}
+    largest = max(sizes.values())
     lines = []
     for node in shown:
         label = f"{_label(node.name)}<br/>{figure(node.value, 4)}"
-        lines.append(f'{ids[node.name]}["{label}"]:::shade{_shade(node.value, largest)}')
+        lines.append(f'{ids[node.name]}["{label}"]:::shade{_shade(sizes[node.name], largest)}')
     by_change = arcs_by_change(shown)
     arcs = [(change, parent, child) for change in _ARCS for parent, child in by_change[change] if parent in ids]
     for change, parent, child in arcs[:MOST_ARCS]:

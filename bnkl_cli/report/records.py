@@ -17,13 +17,22 @@ OF_ESTIMATES = ("lower", "upper", "standard_error", "samples", "seed")
 def result_record(result: Result) -> Record:
     record = {key: getattr(result, key) for key in (*ALWAYS, "warnings")}
     record |= {key: value for key in OF_ESTIMATES if (value := getattr(result, key)) is not None}
+    record |= log_losses(result)
     if result.nodes and result.quantity == "kl" and result.exact:
         record |= {"structure": result.structure, "parameters": result.parameters}
     if result.nodes:
         record["nodes"] = [node_record(result, node) for node in result.nodes]
     if result.causes:
         record |= {"causes": [cause._asdict() for cause in result.causes], "cause_count": result.cause_count}
+    if result.smoothing:
+        record["smoothing"] = result.smoothing._asdict() | {
+            "zeros": [zero._asdict() for zero in result.smoothing.zeros]
+        }
     return record | steps_record(result.steps)
+
+
+def log_losses(result: Result) -> Record:
+    return {key: value for key in ("log_loss", "reference_log_loss") if (value := getattr(result, key)) is not None}
 
 
 def node_record(result: Result, node: NodeTerm) -> Record:
@@ -50,11 +59,11 @@ def result_rows(result: Result) -> list[Record]:
     """One row for the result or, by node, one for each node with the result's columns after its own."""
     summary = {key: getattr(result, key) for key in (*ALWAYS, *OF_ESTIMATES)}
     if not result.nodes:
-        return [summary]
+        return [summary | log_losses(result)]
     summary = {"total" if key == "value" else key: value for key, value in summary.items()}
     if result.quantity == "kl":
         summary["structure"] = result.structure
-    return [node_record(result, node) | summary for node in worst_first(result.nodes)]
+    return [node_record(result, node) | summary | log_losses(result) for node in worst_first(result.nodes)]
 
 
 def worst_first(nodes: Iterable[NodeTerm]) -> list[NodeTerm]:

@@ -1,9 +1,9 @@
 """An entropy or a KL, laid out for people."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from bnkl_cli.measures.result import Cause, NodeTerm, Result
+from bnkl_cli.measures.result import Cause, NodeTerm, Result, Smoothing
 from bnkl_cli.measures.steps import Bar, Cell, Grid
 from bnkl_cli.measures.terms import total_of
 from bnkl_cli.model.network import Network, given
@@ -57,10 +57,27 @@ def result_blocks(
     """`sources` says where each network came from."""
     facts = list(sources)
     facts += [("Family", described(p)), ("Method", method_in_words(result))]
+    if result.smoothing:
+        facts.append(("Smooth", smoothing_in_words(result.smoothing)))
+    if result.log_loss is not None:
+        facts.append(("Log loss", _log_loss_in_words(result.log_loss, result.reference_log_loss)))
     if verdict:
         facts.append(("Check", verdict))
     summary: list[Block] = [Headline(value_in_words(result)), Facts(facts)]
     return [*step_blocks(result.steps), *summary, *cause_blocks(result), *node_blocks(result)]
+
+
+def smoothing_in_words(smoothing: Smoothing) -> str:
+    if smoothing.zero_count is None:
+        return f"{smoothing.share:g}; it is too costly to tell which zeros it covered"
+    zeros = counted(smoothing.zero_count, "zero") if smoothing.zero_count else "no zero"
+    return f"{smoothing.share:g}, which covered {zeros} that P reaches"
+
+
+def _log_loss_in_words(log_loss: float, of_reference: float | None) -> str:
+    if of_reference is None:
+        return f"{figure(log_loss)} a row"
+    return f"{figure(log_loss)} a row under Q, and {figure(of_reference)} under P"
 
 
 def cause_in_words(cause: Cause) -> str:
@@ -69,26 +86,41 @@ def cause_in_words(cause: Cause) -> str:
 
 
 def cause_blocks(result: Result) -> list[Block]:
-    if not result.causes:
-        return []
+    """The places that make a KL infinite, and those that would but for smoothing."""
+    blocks: list[Block] = []
+    if result.causes:
+        mass = "P's mass" if result.samples is None else "share of rows"
+        listing = _cause_listing(result.causes, result.cause_count or 0, mass)
+        blocks += [Heading("Why it is infinite"), *listing, remedy(result)]
+    if result.smoothing and result.smoothing.zero_count:
+        listing = _cause_listing(result.smoothing.zeros, result.smoothing.zero_count, "P's mass")
+        blocks += [Heading("What --smooth covered"), *listing]
+    return blocks
+
+
+def _cause_listing(causes: Sequence[Cause], count: int, mass_title: str) -> list[Block]:
     # Each node's heaviest cause goes before any node's second.
-    firsts = {cause.node: cause for cause in reversed(result.causes)}
-    chosen = sorted(result.causes, key=lambda cause: firsts[cause.node] is not cause)[:CAUSES_SHOWN]
+    firsts = {cause.node: cause for cause in reversed(causes)}
+    chosen = sorted(causes, key=lambda cause: firsts[cause.node] is not cause)[:CAUSES_SHOWN]
     rows: list[list[Cell]] = [
         [cause.mass, cause_in_words(cause)] for cause in sorted(chosen, key=lambda cause: -cause.mass)
     ]
-    header = ["P's mass" if result.samples is None else "share of rows", "where Q gives probability 0"]
-    blocks: list[Block] = [Heading("Why it is infinite"), Grid("", header, rows, decimals=6, labels=0)]
-    if (count := result.cause_count or 0) > len(rows):
-        nodes = listed(dict.fromkeys(cause.node for cause in result.causes), 20)
+    blocks: list[Block] = [Grid("", [mass_title, "where Q gives probability 0"], rows, decimals=6, labels=0)]
+    if count > len(rows):
+        nodes = listed(dict.fromkeys(cause.node for cause in causes), 20)
         blocks.append(f"These are {len(rows)} of {count:,} causes, in {nodes}. --format json lists more.")
-    return [*blocks, remedy(result)]
+    return blocks
 
 
 def remedy(result: Result) -> str:
     if any(cause.kind in ("exact-in-p", "exact-in-q") for cause in result.causes):
         return "For a finite value, a node with a variance of 0 needs the same exact equation in both networks."
     return "For a finite value, mix a little of the uniform distribution into Q's rows: --smooth 1e-6."
+
+
+def only_smoothing(result: Result) -> frozenset[str]:
+    """The nodes whose terms say nothing about Q, and so get no bar or shade."""
+    return frozenset(result.smoothing.only_terms if result.smoothing else ())
 
 
 def node_blocks(result: Result) -> list[Block]:
@@ -102,24 +134,30 @@ def node_blocks(result: Result) -> list[Block]:
         if result.parameters is not None:
             parts.append(("Parameters", f"{figure(result.parameters)}, which better parameters would remove"))
         blocks += [Heading("Structure or parameters?"), Facts(parts)]
-    blocks += [Heading(f"By node, {'worst' if is_kl else 'largest'} first"), _node_grid(nodes[:NODES_SHOWN], is_kl)]
+    faint = only_smoothing(result)
+    blocks.append(Heading(f"By node, {'worst' if is_kl else 'largest'} first"))
+    blocks.append(_node_grid(nodes[:NODES_SHOWN], is_kl, faint))
     if rest := [node.value for node in nodes[NODES_SHOWN:]]:
         blocks.append(f"The other {counted(len(rest), 'term')} add {figure(total_of(rest))}; --format csv lists all.")
+    blocks.append("Each term is conditional on the node's parents. For a node by itself: --on NODE.")
+    if faint:
+        blocks.append(f"No bar for a term that is only smoothing: {listed(n.name for n in nodes if n.name in faint)}.")
     if result.upper is not None:
         blocks.append(
             "The bounds are on the whole trace, so these terms only share it out; --method sparse has the true ones."
         )
     if is_kl and result.exact and nodes[-1].value < 0:
         blocks.append("Negative terms: Q has reversed an arc or a path, and other nodes' terms pay.")
-    return [*blocks, Graph(result.nodes)] if is_kl else blocks
+    return [*blocks, Graph(result.nodes, faint)] if is_kl else blocks
 
 
-def _node_grid(nodes: Sequence[NodeTerm], is_kl: bool) -> Grid:
-    largest = min(max(abs(node.value) for node in nodes), 1e300) or 1.0
+def _node_grid(nodes: Sequence[NodeTerm], is_kl: bool, faint: Collection[str]) -> Grid:
+    sizes = [0.0 if node.name in faint else node.value for node in nodes]
+    largest = min(max(map(abs, sizes)), 1e300) or 1.0
     columns: dict[str, list[Cell]] = {
         "node": [node.name for node in nodes],
         "term": [node.value for node in nodes],
-        "": [Bar(max(-1.0, min(node.value / largest, 1.0))) for node in nodes],
+        "": [Bar(max(-1.0, min(size / largest, 1.0))) for size in sizes],
     }
     if nodes[0].parameters is not None:
         columns["parameters"] = [node.parameters or 0.0 for node in nodes]

@@ -1,6 +1,12 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
+
+from bnkl_cli import Result, load
+from bnkl_cli.report.markdown import markdown
+from bnkl_cli.report.records import result_record, result_rows
+from bnkl_cli.report.results import result_blocks
 
 
 @pytest.mark.parametrize("command", ["kl", "compare"])
@@ -28,3 +34,14 @@ def test_in_markdown_an_error_is_the_report(bnkl, command):
 def test_an_error_stays_text_in_markdown(bnkl, write):
     shown = bnkl("entropy", write("variable <b> ? {", "*a*.bif"), "--format", "markdown", exit=2).stdout
     assert r"\*a\*.bif" in shown and "\n    variable <b> ? {\n" in shown
+
+
+def test_the_node_table_says_that_its_terms_are_conditional(bnkl):
+    assert "--on NODE" in bnkl("kl", "asia.bif", "asia-rough.bif", "--by-node").stdout
+
+
+def test_log_losses_are_shown_in_every_format_with_room(bnkl):
+    result = Result(quantity="kl", value=1.0, family="discrete", method="empirical", exact=False, samples=9)
+    result = replace(result, log_loss=2.5, reference_log_loss=1.5)
+    assert (result_record(result)["log_loss"], result_rows(result)[0]["reference_log_loss"]) == (2.5, 1.5)
+    assert "2.500000 a row under Q, and 1.500000 under P" in markdown(result_blocks(result, load("asia.bif"), []), [])
