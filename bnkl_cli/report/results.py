@@ -115,7 +115,10 @@ def _cause_listing(causes: Sequence[Cause], count: int, mass_title: str) -> list
 def remedy(result: Result) -> str:
     if any(cause.kind in ("exact-in-p", "exact-in-q") for cause in result.causes):
         return "For a finite value, a node with a variance of 0 needs the same exact equation in both networks."
-    return "For a finite value, mix a little of the uniform distribution into Q's rows: --smooth 1e-6."
+    return (
+        "For a finite value, mix a little of the uniform distribution into Q's rows: --smooth 1e-6. "
+        "Or use a measure that zeros leave finite: bnkl distance."
+    )
 
 
 def only_smoothing(result: Result) -> frozenset[str]:

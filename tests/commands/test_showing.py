@@ -45,3 +45,7 @@ def test_log_losses_are_shown_in_every_format_with_room(bnkl):
     result = replace(result, log_loss=2.5, reference_log_loss=1.5)
     assert (result_record(result)["log_loss"], result_rows(result)[0]["reference_log_loss"]) == (2.5, 1.5)
     assert "2.500000 a row under Q, and 1.500000 under P" in markdown(result_blocks(result, load("asia.bif"), []), [])
+
+
+def test_an_infinite_kl_points_to_the_distances(bnkl):
+    assert "bnkl distance" in bnkl("kl", "asia.bif", "asia-fitted.bif").stdout
