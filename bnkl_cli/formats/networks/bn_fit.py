@@ -11,7 +11,7 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.json_values import WrongShape, check_version, field, strings, with_nulls
 from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
-from bnkl_cli.formats.r_values import as_array
+from bnkl_cli.formats.r_values import as_array, whole_numbers
 from bnkl_cli.model.graph import children_of
 from bnkl_cli.model.network import Array, DiscreteNode, Network
 from bnkl_cli.wording import listed
@@ -21,6 +21,7 @@ VERSION = 1
 _ZERO_INFLATED_FIELDS = {"inflation", "intensity", "dispersion", "prsucc", "failures"}
 
 Record = dict[str, Any]
+Levels = dict[str, list[str]]  # the states of a Gaussian node's discrete parents
 
 
 def recognises(file: InputFile) -> bool:
@@ -51,26 +52,29 @@ def _is_fit(value: Any) -> bool:
 
 def _network(fit: Record, source: str) -> Network:
     builder = Builder(source)
-    if not isinstance(fit.get(VERSION_KEY, {}), dict):
+    is_ours = not isinstance(fit.get(VERSION_KEY, {}), dict)
+    if is_ours:
         check_version(fit, VERSION_KEY, VERSION, source)
         fit = {key: node for key, node in fit.items() if key != VERSION_KEY}
     nodes = []
-    levels: dict[str, list[str]] = {}
+    all_levels: Levels = {}
     for key, node in fit.items():
         with _naming(builder, key):
-            parents = strings(field(node, "parents"), "parents")
-            nodes.append(("".join(strings(node.get("node", key), "node")), parents, node))
-            levels |= _levels(node)
-    for name, _, node in nodes:
+            parents = _parents(node)
+            name = "".join(strings(node.get("node", key), "node"))
+            levels = _levels_by_name(node) if is_ours else _levels_by_position(node, parents)
+            nodes.append((name, parents, levels, node))
+            all_levels |= levels
+    for name, _, _, node in nodes:
         with _naming(builder, name):
-            _declare(builder, name, node, levels.get(name))
-    for name, parents, node in nodes:
+            _declare(builder, name, node, all_levels.get(name))
+    for name, parents, levels, node in nodes:
         with _naming(builder, name):
             family = builder.family(name, parents)
             if family.states:
                 _read_table(family, node)
             else:
-                _read_regressions(family, node)
+                _read_regressions(family, node, levels)
     return builder.build()
 
 
@@ -82,9 +86,28 @@ def _naming(builder: Builder, name: str) -> Iterator[None]:
         raise builder.error(f"in the node {name}, {error}.") from None
 
 
-def _levels(node: Record) -> dict[str, list[str]]:
+def _parents(node: Record) -> list[str]:
+    """In the order of the node's numbers: the discrete parents of a Gaussian node, then the continuous ones."""
+    parents = strings(field(node, "parents"), "parents")
+    if "dparents" not in node:
+        return parents
+    positions = whole_numbers(node["dparents"], "dparents") + whole_numbers(node.get("gparents"), "gparents")
+    if sorted(positions) != list(range(1, len(parents) + 1)):
+        raise WrongShape("`dparents` and `gparents` must give each position in `parents` once")
+    return [parents[position - 1] for position in positions]
+
+
+def _levels_by_name(node: Record) -> Levels:
     found = node.get("dlevels")
     return {name: strings(states, "dlevels") for name, states in found.items()} if isinstance(found, dict) else {}
+
+
+def _levels_by_position(node: Record, parents: list[str]) -> Levels:
+    """Renaming nodes in R leaves the old names on `dlevels`, as on `coefficients`, and they may now be others'."""
+    levels = _levels_by_name(node)
+    if "dparents" not in node or len(levels) != len(whole_numbers(node["dparents"], "dparents")):
+        return levels
+    return dict(zip(parents, levels.values()))
 
 
 def _declare(builder: Builder, name: str, node: Record, levels: list[str] | None) -> None:
@@ -128,29 +151,22 @@ def _in_order(values: Array, axis: int, labels: list[str] | None, wanted: tuple[
     return values.take([position[label] for label in wanted], axis)
 
 
-def _read_regressions(family: FamilyBuilder, node: Record) -> None:
-    variables, width = family.builder.variables, 1 + len(family.regressors)
-    coefficients, sd = (as_array(node["coefficients"], "coefficients"), as_array(field(node, "sd"), "sd").values)
+def _read_regressions(family: FamilyBuilder, node: Record, levels: Levels) -> None:
+    width = 1 + len(family.regressors)
+    coefficients = as_array(node["coefficients"], "coefficients").values
+    sd = as_array(field(node, "sd"), "sd").values
     if (sd < 0).any():
         raise WrongShape("`sd` is negative")
-    matrix = coefficients.values.reshape(-1, 1) if family.row_count == 1 else np.atleast_2d(coefficients.values)
+    matrix = coefficients.reshape(-1, 1) if family.row_count == 1 else np.atleast_2d(coefficients)
     if matrix.shape != (width, family.row_count) or sd.size != family.row_count:
         raise WrongShape(
             f"the parents call for {width} × {family.row_count} `coefficients` and {family.row_count} `sd`, "
             f"but there are {' × '.join(map(str, matrix.shape))} and {sd.size}"
         )
-    if (labels := coefficients.labels[0]) and len(labels) == width:
-        wanted = ("(Intercept)", *(variables[i].name for i in family.regressors))
-        labels = [
-            "(Intercept)" if at == 0 and label.strip("`") not in wanted else label.strip("`")
-            for at, label in enumerate(labels)
-        ]
-        matrix = _in_order(matrix, 0, labels, wanted, "`coefficients`")
     # A column per configuration of the discrete parents, the first of them fastest.
     columns = np.vstack([matrix, _variances(sd.ravel(), node)]).reshape((width + 1, *family.shape), order="F")
-    levels = _levels(node)
     for axis, switch in enumerate(family.switches, start=1):
-        name, states, _ = variables[switch]
+        name, states, _ = family.builder.variables[switch]
         columns = _in_order(columns, axis, levels.get(name), states, name)
     rows = np.moveaxis(columns, 0, -1)
     family.set_regressions(rows[..., :-1], rows[..., -1])

@@ -1,4 +1,5 @@
 import gzip
+import json
 import math
 import random
 import re
@@ -76,6 +77,17 @@ def test_one_of_several_networks_in_a_workspace_can_be_picked():
     with pytest.raises(InputError, match=r"several networks: ferry, other.*two\.rda#ferry"):
         load(DATA / "two.rda")
     assert load(f"{DATA}/two.rda#other").names == ("Wind",)
+
+
+def test_nodes_renamed_in_r_are_read_by_position():
+    """X and Y have swapped names, and the labels of the coefficients have not."""
+    assert kl(DATA / "cg-renamed-swap.rds", DATA / "cg-renamed-swap-same.rds").value == 0
+
+
+def test_the_names_of_dlevels_may_be_stale(write):
+    fit = json.loads((DATA / "ferry-unboxed.json").read_text())
+    fit["Delay"]["dlevels"] = dict(zip(["Tide", "Wind"], fit["Delay"]["dlevels"].values()))
+    assert kl(DATA / "ferry.net", write(json.dumps(fit))).value == 0
 
 
 def test_nameless_states_match_by_position_with_a_warning(write):
