@@ -1,5 +1,6 @@
 """Reads R's .rds and .rda files through `rdata`, with no R installed."""
 
+import re
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -14,6 +15,7 @@ from bnkl_cli.formats.source import ELSE_WINDOWS_1252, MAX_NESTING, too_deep
 from bnkl_cli.wording import magnitude
 
 MAX_SEQUENCE_CELLS = 20_000_000
+_HEXADECIMAL = re.compile(rb"^-?0x[0-9a-f.]++p[-+]\d++(?=\r?$)", re.MULTILINE)
 _USED_ATTRIBUTES = ("names", "dim", "dimnames")
 
 
@@ -34,6 +36,9 @@ def objects_in(data: bytes, source: str) -> dict[str, Any]:
 
 def _objects(data: bytes, source: str) -> dict[str, Any]:
     is_workspace = data.startswith(b"RD")
+    if data.startswith((b"A", b"RDA")):
+        # With `ascii = NA`, R writes its numbers in hexadecimal, which rdata does not read.
+        data = _HEXADECIMAL.sub(lambda number: b"%r" % float.fromhex(number[0].decode()), data)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         extension = ".rda" if is_workspace else ".rds"
