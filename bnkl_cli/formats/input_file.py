@@ -29,8 +29,6 @@ class InputFile:
         if _R_FILE.match(data):
             self._r_data = data
             self.source = Source(self.name, "")
-        elif self.chosen is not None:
-            raise InputError(f"{self.name}: only an R workspace holds networks by name. Leave out #{self.chosen}.")
         else:
             self._r_data = b""
             self.source = decoded(data, self.name)
@@ -39,6 +37,13 @@ class InputFile:
         # The first word or sign after any comments, and where it is.
         self.first_word: str = opening[1] or ""
         self.first_word_at = opening.start(1)
+        if self.chosen is not None and not self._has_named_objects():
+            raise InputError(
+                f"{self.name}: only R's workspaces and lists hold networks by name. Leave out #{self.chosen}."
+            )
+
+    def _has_named_objects(self) -> bool:
+        return self.syntax in ("r", "json") and "" not in self.r_objects
 
     @property
     def syntax(self) -> Literal["r", "xml", "json", "text"]:
@@ -62,11 +67,11 @@ class InputFile:
 
     @cached_property
     def r_objects(self) -> dict[str, Any]:
-        """The objects of an R file, or of jsonlite's JSON, by name. Only those of a workspace have names."""
+        """The objects of an R file, or of jsonlite's JSON, by name. An object that is alone in its file has no name."""
         from bnkl_cli.formats import r_values
 
         if self.syntax == "r":
             from bnkl_cli.formats import r_binary
 
-            return r_binary.objects_in(self._r_data, self.name)
-        return {"": r_values.from_json(self.json, self.name)}
+            return r_values.with_lists_opened(r_binary.objects_in(self._r_data, self.name))
+        return r_values.with_lists_opened({"": r_values.from_json(self.json, self.name)})

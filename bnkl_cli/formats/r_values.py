@@ -69,6 +69,37 @@ def whole_numbers(value: Any, key: str) -> list[int]:
     return [int(number) for number in values]
 
 
+def is_fit(value: Any) -> bool:
+    """Whether it is bnlearn's `bn.fit`: nodes by name, each with a list of parents."""
+    if not isinstance(value, dict) or isinstance(value.get("nodes"), list):  # pgmpy's JSON lists its nodes
+        return False
+    return any(isinstance(node, dict) and _is_list_of_names(node.get("parents", 0)) for node in value.values())
+
+
+def _is_list_of_names(value: Any) -> bool:
+    return isinstance(value, list | str) or value is None or value == {}
+
+
+def is_graph(value: Any) -> bool:
+    """Whether it is bnlearn's `bn`."""
+    return isinstance(value, dict) and "learning" in value and "arcs" in value
+
+
+def with_lists_opened(objects: dict[str, Any]) -> dict[str, Any]:
+    """A list of bnlearn's objects gives way to them. They go by name or position, after the list's name and a slash."""
+    opened = {}
+    for name, value in objects.items():
+        members = {}
+        if isinstance(value, list):
+            members = {str(position): member for position, member in enumerate(value, start=1)}
+        elif isinstance(value, dict) and not is_fit(value) and not is_graph(value):
+            members = value
+        prefix = f"{name}/" if name else ""
+        models = {prefix + key: member for key, member in members.items() if is_fit(member) or is_graph(member)}
+        opened |= models or {name: value}
+    return opened
+
+
 def from_json(document: Any, source: str) -> Any:
     """The object in jsonlite's JSON: that of `serializeJSON` is unpacked, and that of `toJSON` is plain already."""
     if not (isinstance(document, dict) and isinstance(document.get("type"), str) and "value" in document):

@@ -11,7 +11,7 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.json_values import WrongShape, check_version, field, strings, with_nulls
 from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
-from bnkl_cli.formats.r_values import as_array, whole_numbers
+from bnkl_cli.formats.r_values import as_array, is_fit, whole_numbers
 from bnkl_cli.model.graph import children_of
 from bnkl_cli.model.network import Array, DiscreteNode, Network
 from bnkl_cli.wording import listed
@@ -41,13 +41,7 @@ def read(file: InputFile) -> Network:
 
 
 def _fits_in(file: InputFile) -> dict[str, Record]:
-    return {name: value for name, value in file.r_objects.items() if _is_fit(value)}
-
-
-def _is_fit(value: Any) -> bool:
-    if not isinstance(value, dict) or isinstance(value.get("nodes"), list):  # pgmpy's JSON lists its nodes
-        return False
-    return any(isinstance(node, dict) and "parents" in node for node in value.values())
+    return {name: value for name, value in file.r_objects.items() if is_fit(value)}
 
 
 def _network(fit: Record, source: str) -> Network:

@@ -4,6 +4,7 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.formats import joint_json
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.catalogue import FORMATS_READ
+from bnkl_cli.formats.r_values import is_graph
 
 
 def refusal(file: InputFile) -> InputError:
@@ -22,9 +23,8 @@ def refusal(file: InputFile) -> InputError:
 def _other_objects(file: InputFile) -> InputError:
     if file.chosen is not None:
         return InputError(f"{file.name}: it holds no network named {file.chosen}; it has none.")
-    first = next(iter(file.r_objects.values()), None)
-    is_graph = isinstance(first, dict) and "learning" in first
-    found = "a bnlearn graph with no parameters" if is_graph else "no network that bnkl knows"
+    has_graph = any(map(is_graph, file.r_objects.values()))
+    found = "a bnlearn graph with no parameters" if has_graph else "no network that bnkl knows"
     return InputError(
         f"{file.name}: it holds {found}. Save the result of bnlearn's bn.fit(), or pgmpy's Gaussian JSON."
     )

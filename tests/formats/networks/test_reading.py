@@ -79,6 +79,16 @@ def test_one_of_several_networks_in_a_workspace_can_be_picked():
     assert load(f"{DATA}/two.rda#other").names == ("Wind",)
 
 
+def test_one_of_a_list_of_fits_can_be_picked(write):
+    with pytest.raises(InputError, match=r"several networks: first, second.*fits\.rds#first"):
+        load(DATA / "list-of-fits.rds")
+    assert load(f"{DATA}/list-of-fits.rds#second").source.endswith("#second")
+    unnamed = write(f'[{DIALECTS["json"]}, {{"parents": {{"parents": [], "prob": [1]}}}}]')
+    assert load(f"{unnamed}#2").names == ("parents",)
+    with pytest.raises(InputError, match="Leave out #A"):
+        load(write(PGMPY) + "#A")
+
+
 def test_nodes_renamed_in_r_are_read_by_position():
     """X and Y have swapped names, and the labels of the coefficients have not."""
     assert kl(DATA / "cg-renamed-swap.rds", DATA / "cg-renamed-swap-same.rds").value == 0
