@@ -31,6 +31,8 @@ WARNED_SLACK = 0.05 + 1e-12
 # Rows this close to 1 are left alone, so that a file written at full precision reads back bit for bit.
 ROUNDING_PER_STATE = 4e-16
 LARGEST_NUMBER = 1e150  # its square is still a float
+NEGATIVE_ROUNDING = 1e-6  # what single precision leaves of 1 minus the other cells
+_ROWS_AT_ONCE = 2**16  # so that checking a table takes little memory beside it
 
 Line = int | None
 
@@ -170,10 +172,10 @@ class FamilyBuilder:
     def row_name(self, row: int) -> str:
         return given(self.name, configuration(self.builder.variables, self.switches, row))
 
-    def set_table(self, numbers: Array, *, child_slowest: bool = False, weights: bool = False) -> None:
-        """Take the numbers with the last parent faster than the first, and the child fastest or slowest.
+    def set_table(self, numbers: Array, *, child_slowest: bool = False, weights: bool = False, hint: str = "") -> None:
+        """Take over the numbers, with the last parent faster than the first, and the child fastest or slowest.
 
-        With `weights`, a row may have any positive sum.
+        With `weights`, a row may have any sum. Else `hint` says what the likely cause of a wrong sum is.
         """
         size = len(self.states)
         if numbers.size != self.row_count * size:
@@ -182,17 +184,30 @@ class FamilyBuilder:
                 f"{self.row_count * size:,}: {counted(self.row_count, 'row')} of {size}."
             )
         rows = np.ascontiguousarray(numbers.reshape(size, -1).T) if child_slowest else numbers.reshape(-1, size)
-        if not (rows.min() >= 0 and rows.max() <= LARGEST_NUMBER):
-            self._check_odd_numbers(rows)
-        sums = rows.sum(axis=1)
-        slack, rounding = np.abs(sums - 1), size * ROUNDING_PER_STATE
-        if (largest := np.fmax.reduce(slack)) > rounding:
-            if largest > SILENT_SLACK:
-                self._check_sums(sums, weights, child_slowest)
-            rows = rows / np.where(slack > rounding, sums, 1.0)[:, None]
+        if child_slowest and self.row_count > 1:
+            hint = "This kind of table lists the child's states slowest."
+        for first in range(0, self.row_count, _ROWS_AT_ONCE):
+            self._normalise(rows[first : first + _ROWS_AT_ONCE], first, weights, hint)
         self.builder.nodes[self.child] = DiscreteNode(self.parents, rows.reshape((*self.shape, size)))
 
-    def _check_odd_numbers(self, rows: Array) -> None:
+    def _normalise(self, rows: Array, first: int, weights: bool, hint: str) -> None:
+        """Check the rows from number `first` on, and make each sum to 1 in place."""
+        if not (rows.min() >= 0 and rows.max() <= LARGEST_NUMBER):
+            rows[(rows < 0) & (rows >= -NEGATIVE_ROUNDING)] = 0
+            self._check_odd_numbers(rows, first)
+        sums = rows.sum(axis=1)
+        slack = np.abs(sums - 1)
+        rounding = rows.shape[1] * ROUNDING_PER_STATE
+        largest = np.fmax.reduce(slack)
+        if largest > SILENT_SLACK:
+            sums[sums == 0] = np.nan  # a row of zeros is a configuration that was never seen, like a row of NA
+            if not weights:
+                self._check_sums(sums, first, hint)
+            self.note_rescaled(sums, first=first)
+        if largest > rounding:
+            rows /= np.where(slack > rounding, sums, 1.0)[:, None]
+
+    def _check_odd_numbers(self, rows: Array, first: int) -> None:
         undefined = np.isnan(rows)
         faults = {
             "has a negative number": (rows < 0).any(axis=1),
@@ -203,23 +218,20 @@ class FamilyBuilder:
             if where.any():
                 row = int(where.argmax())
                 values = listed(f"{value:g}" for value in rows[row])
-                raise self.error(f"the row of {self.row_name(row)} {fault}: {values}. Correct it.")
+                raise self.error(f"the row of {self.row_name(first + row)} {fault}: {values}. Correct it.")
 
-    def _check_sums(self, sums: Array, weights: bool, child_slowest: bool) -> None:
-        refused = sums == 0 if weights else np.abs(sums - 1) > WARNED_SLACK
-        if refused.any():
+    def _check_sums(self, sums: Array, first: int, hint: str) -> None:
+        if (refused := np.abs(sums - 1) > WARNED_SLACK).any():
             row = int(refused.argmax())
-            order = ""
-            if child_slowest and len(sums) > 1:
-                order = " (this kind of table lists the child's states slowest)"
-            raise self.error(f"the row of {self.row_name(row)} sums to {sums[row]:.6g}, not 1. Correct it{order}.")
-        self.note_rescaled(sums)
+            raise self.error(
+                f"the row of {self.row_name(first + row)} sums to {sums[row]:.6g}, not 1. {hint or 'Correct it.'}"
+            )
 
-    def note_rescaled(self, sums: Array, part: str | None = None) -> None:
+    def note_rescaled(self, sums: Array, part: str | None = None, first: int = 0) -> None:
         """Warn of the sums that are too far from 1 for rounding. They are of rows, or of some other `part`."""
         if (warned := np.abs(sums - 1) > SILENT_SLACK).any():
             row = int(warned.argmax())
-            subject = f"{part} of {self.name}" if part else f"the row of {self.row_name(row)}"
+            subject = f"{part} of {self.name}" if part else f"the row of {self.row_name(first + row)}"
             self.builder.rescaled.append((int(warned.sum()), f"{subject} sums to {sums[row]:.6g}"))
 
     def set_regressions(self, coefficients: Array, variances: Array) -> None:

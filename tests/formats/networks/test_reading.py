@@ -3,6 +3,7 @@ import json
 import math
 import random
 import re
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -117,6 +118,33 @@ def test_rows_are_rescaled(write, row, warns):
     network = load(write(BIF.replace("0.1, 0.9", row)))
     assert np.allclose(network.nodes[2].table.sum(axis=-1), 1, rtol=0, atol=1e-15)
     assert bool(network.warnings) == warns
+
+
+@pytest.mark.parametrize("dialect", ["bif rows", "net", "dsc", "xmlbif 0.3", "xdsl"])
+def test_a_row_of_zeros_is_undefined(write, dialect):
+    network = load(write(re.sub(r"0\.1,? 0\.9", "0 0", DIALECTS[dialect])))
+    assert network.undefined[2].tolist() == [[True, False, False], [False, False, False]]
+    with pytest.raises(InputError, match="C given A = x, B = u"):
+        entropy(network)
+
+
+def test_a_cell_just_below_zero_is_zero(write):
+    assert load(write(BIF.replace("0.1, 0.9", "-5.96e-08, 1"))).nodes[2].table[0, 0].tolist() == [0, 1]
+
+
+def test_a_large_table_is_checked_in_little_more_memory_than_its_own(write):
+    names = [f"X{k}" for k in range(21)]
+    text = "".join(f"variable {name} {{ type discrete [2] {{a, b}}; }}" for name in names)
+    text += "".join(f"probability ({name}) {{ table 0.5, 0.5; }}" for name in names[1:])
+    text += f"probability ({' '.join(names)}) {{ default 0.3, 0.6999; ({' b' * 20}) LAST; }}"
+    with pytest.raises(InputError, match=r"X1 = b, .*X20 = b sums to 0\.5"):
+        load(write(text.replace("LAST", "0.2, 0.3")))
+    tracemalloc.start()
+    table = load(write(text.replace("LAST", "0.2, 0.8"))).nodes[0].table
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert np.abs(table.sum(axis=-1) - 1).max() < 1e-15
+    assert peak < 1.3 * table.nbytes
 
 
 REFUSED = [
