@@ -38,9 +38,7 @@ class InputFile:
         self.first_word: str = opening[1] or ""
         self.first_word_at = opening.start(1)
         if self.chosen is not None and not self._has_named_objects():
-            raise InputError(
-                f"{self.name}: only R's workspaces and lists hold networks by name. Leave out #{self.chosen}."
-            )
+            raise InputError(f"{self.name}: it is no R workspace or list of networks. Leave out #{self.chosen}.")
 
     def _has_named_objects(self) -> bool:
         return self.syntax in ("r", "json") and "" not in self.r_objects

@@ -71,9 +71,14 @@ def whole_numbers(value: Any, key: str) -> list[int]:
 
 def is_fit(value: Any) -> bool:
     """Whether it is bnlearn's `bn.fit`: nodes by name, each with a list of parents."""
-    if not isinstance(value, dict) or isinstance(value.get("nodes"), list):  # pgmpy's JSON lists its nodes
+    if not isinstance(value, dict) or _lists_its_nodes(value):
         return False
     return any(isinstance(node, dict) and _is_list_of_names(node.get("parents", 0)) for node in value.values())
+
+
+def _lists_its_nodes(document: dict[str, Any]) -> bool:
+    """As pgmpy's JSON does, whose `cpds` would pass for a fit."""
+    return isinstance(document.get("nodes"), list)
 
 
 def _is_list_of_names(value: Any) -> bool:
@@ -92,7 +97,7 @@ def with_lists_opened(objects: dict[str, Any]) -> dict[str, Any]:
         members = {}
         if isinstance(value, list):
             members = {str(position): member for position, member in enumerate(value, start=1)}
-        elif isinstance(value, dict) and not is_fit(value) and not is_graph(value):
+        elif isinstance(value, dict) and not (is_fit(value) or is_graph(value) or _lists_its_nodes(value)):
             members = value
         prefix = f"{name}/" if name else ""
         models = {prefix + key: member for key, member in members.items() if is_fit(member) or is_graph(member)}

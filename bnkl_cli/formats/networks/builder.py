@@ -223,9 +223,8 @@ class FamilyBuilder:
     def _check_sums(self, sums: Array, first: int, hint: str) -> None:
         if (refused := np.abs(sums - 1) > WARNED_SLACK).any():
             row = int(refused.argmax())
-            raise self.error(
-                f"the row of {self.row_name(first + row)} sums to {sums[row]:.6g}, not 1. {hint or 'Correct it.'}"
-            )
+            fix = hint or "Correct it."
+            raise self.error(f"the row of {self.row_name(first + row)} sums to {sums[row]:.6g}, not 1. {fix}")
 
     def note_rescaled(self, sums: Array, part: str | None = None, first: int = 0) -> None:
         """Warn of the sums that are too far from 1 for rounding. They are of rows, or of some other `part`."""
