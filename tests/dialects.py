@@ -75,9 +75,11 @@ DIALECTS = {
     "bif long properties": "/*\n node A { is the cause\n*/"
     + BIF.replace("(x, u)", 'property "a \\"b;\\"\n(c);"; (x, u)'),
     "bif wrapped": BIF.replace("network n { }", "network n {") + "}",
+    "bif with prose": "Written by hand.\n" + BIF.replace("probability ( B )", "A variable (B);\nprobability ( B )"),
     "javabayes": BIF_HEAD.replace("A", '"A"').replace("x, y", '"x" "y"')
     + f'probability ( "C" "A" "B" ) {{ table {CHILD_SLOWEST} ; }}',
     "net": NET,
+    "pgmpy net": NET.replace("states = (u v w);", "states = (u v w); roles = {'latents', 'outcomes'};"),
     "net class": "class n {\n" + NET.partition("\n")[2] + "}",
     "dsc": DSC_HEAD
     + "probability ( C | A, B ) {\n(1, 2) : 0.75, 0.25; (0, 0) : 0.1, 0.9; (1, 0) : 0.4, 0.6;\n"
@@ -87,6 +89,7 @@ DIALECTS = {
     + "".join(f"(0, 0, 0) : {p}, {1 - p};" for p in ROWS.values())
     + "}",
     "xmlbif 0.3": _xmlbif("OUTCOME", "DEFINITION", CHILD_FASTEST),
+    "bare xmlbif": _xmlbif("OUTCOME", "DEFINITION", CHILD_FASTEST).replace("<BIF>", "").replace("</BIF>", ""),
     "xmlbif 0.2": _xmlbif("VALUE", "PROBABILITY", CHILD_SLOWEST).replace("<?xml", "<?XML"),
     "xdsl": xdsl("cpt", f"<probabilities>{CHILD_FASTEST}</probabilities>"),
     "json": """{"A": {"node": "A", "parents": [], "states": ["x", "y"], "prob": [0.25, 0.75]},

@@ -18,10 +18,10 @@ C_COMMENT = r"(?<![a-z]:)//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)"  # but for the slashes
 
 _TERMINALS_IN_WORDS = {
     "ATTRIBUTE": "an attribute that ends in ';'",
+    "BELIEF_NETWORK": "'belief network'",
     "DEFAULT": "'default'",
     "FAMILY": "a node and its parents in round brackets",
     "NAME": "a name",
-    "NETWORK": "'belief network'",
     "PROPERTY": "'property'",
     "ROWS": "a row like '(a, b) 0.5, 0.5;'",
     "TABLE": "'table'",
@@ -76,7 +76,7 @@ def parse(source: Source, grammar: str, text: str) -> list[Block]:
     choices = sorted(
         _TERMINALS_IN_WORDS.get(name) or f"'{parser.get_terminal(name).pattern.value}'"
         for name in expected
-        if name not in ("$END", "OTHER_NODE", "ROW")
+        if name not in ("$END", "OTHER_NODE", "PROSE", "ROW")
     )
     found = "the file ends too soon" if at_end else f"this is not valid {grammar.upper()}"
     raise source.error_at(offset, f"{found}; expected {' or '.join(choices)}.")
@@ -109,31 +109,6 @@ def unquoted(name: str) -> str:
 
 def quoted(name: str) -> str:
     return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
-def split_names(text: str) -> list[str]:
-    """A list of names: split on commas if it has any, else on blanks."""
-    if '"' not in text:
-        return list(filter(None, map(str.strip, text.split(",")))) if "," in text else text.split()
-    bare = r'[^\s,"][^,"]*+' if "," in re.sub(STRING, "", text) else r'[^\s"]++'
-    return [unquoted(name) for name in re.findall(f"{STRING}|{bare}", text)]
-
-
-def split_family(header: str, declared: dict[str, int]) -> tuple[list[str], list[str]]:
-    """The names before and after the bar of `(child | parents)`."""
-
-    def names(text: str) -> list[str]:
-        if text.strip() in declared:
-            return [text.strip()]
-        # Blanks inside a piece separate names too, unless the piece is itself a name.
-        return [name for piece in split_names(text) for name in ([piece] if piece in declared else piece.split())]
-
-    inside = header[1:-1]
-    bar = (re.sub(STRING, lambda found: " " * len(found[0]), inside) if '"' in inside else inside).find("|")
-    if bar >= 0:
-        return names(inside[:bar]), names(inside[bar + 1 :])
-    members = names(inside)
-    return members[:1], members[1:]
 
 
 def as_numbers(words: list[str], text: str) -> Array:

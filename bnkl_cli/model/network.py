@@ -113,7 +113,9 @@ class Network:
     def undefined(self) -> dict[int, Array]:
         """For each node that has any, which configurations of its discrete parents have no distribution."""
         markers = {i: node.table[..., 0] for i, node in self.discrete.items()}
-        if not np.isnan(np.concatenate([self.variances, *markers.values()], axis=None)).any():
+        # One pass over all the small tables is quicker than one each; a large one is not copied for it.
+        screened = [marker if marker.size < 2**16 else marker.max() for marker in markers.values()]
+        if not np.isnan(np.concatenate([self.variances, *screened], axis=None)).any():
             return {}
         markers |= {i: node.variance for i, node in self.gaussian.items()}
         return {i: rows for i in self.order if (rows := np.isnan(markers[i])).any()}

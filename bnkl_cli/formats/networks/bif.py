@@ -16,6 +16,7 @@ from bnkl_cli.formats.syntax import parse, without_c_comments
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import listed
 
+_VARIABLE = re.compile(r"^[ \t]*+variable\b[^{}\n]*+\s*+\{[^{}]*?\btype\s++discrete", re.MULTILINE)
 _NOISY_MAX = re.compile(r'property\s+"?function\s*=?\s*max\b')
 _ROW_IN_PROPERTY = re.compile(r'(?:[^(]*+\()++[^()"]*+\)[\s\d.,eE+-]*\d[\s.]*;')
 _IDENTIFIER = r"(?a)(?!(network|variable|probability|property|type|discrete|table|default)$)[\w.?%-]+"
@@ -24,7 +25,8 @@ _IDENTIFIER = r"(?a)(?!(network|variable|probability|property|type|discrete|tabl
 def recognises(file: InputFile) -> bool:
     if file.first_word in ("network", "probability"):  # DSC can open with these too
         return blocks.first_declaration(file.source.text) != "node"
-    return file.first_word == "variable"
+    # Any text may come before the first block.
+    return file.first_word == "variable" or bool(_VARIABLE.search(file.source.text, 0, 10_000))
 
 
 def read(file: InputFile) -> Network:

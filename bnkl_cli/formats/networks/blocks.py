@@ -7,13 +7,16 @@ import numpy as np
 from lark import Token
 
 from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
-from bnkl_cli.formats.networks.labelled_rows import LabelledRows
+from bnkl_cli.formats.networks.labelled_rows import ANY_STATE, LabelledRows
+from bnkl_cli.formats.networks.name_lists import known_names, split_family, split_names
 from bnkl_cli.formats.source import Source
-from bnkl_cli.formats.syntax import STRING, Block, as_numbers, numbers_in, split_family, split_names, start_of, unquoted
+from bnkl_cli.formats.syntax import STRING, Block, as_numbers, numbers_in, start_of, unquoted
 from bnkl_cli.model.network import Array
 from bnkl_cli.wording import counted
 
-_ROW = re.compile(rf'\(((?:[^()"]++|{STRING})*+)\)\s*+:?([^;(]*+;?)')
+_ROW = re.compile(rf'\s*+\(((?:[^()"]++|{STRING})*+)\)\s*+:?([^;(]*+;?)')
+# Where labels hold brackets, they end at the first that only numbers follow.
+_ROW_WITH_BRACKETS = re.compile(rf'\s*+\(((?:[^)"]++|{STRING}|\))*?)\)\s*+:?([^;()\[\]]*+;)')
 _DECLARATION = re.compile(r'//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)|"[^"\n]*+"|\b(variable|node)\s[^{};\n]{0,200}+\s*+\{')
 
 
@@ -29,7 +32,7 @@ def declared(source: Source, declarations: Iterable[Block]) -> Builder:
         type_token = next(token for token in statements if token.type == "TYPE")
         head, _, rest = type_token.partition("{")
         count = int(head[head.index("[") + 1 : head.index("]")])
-        states = _names(rest[: rest.rindex("}")], count)
+        states = split_names(rest[: rest.rindex("}")], count)
         if len(states) != count:
             cause = f"{unquoted(name)} declares {counted(count, 'state')} but lists {len(states)}."
             raise builder.error(cause, type_token.line)
@@ -37,14 +40,8 @@ def declared(source: Source, declarations: Iterable[Block]) -> Builder:
     return builder
 
 
-def _names(listing: str, expected: int) -> list[str]:
-    """Where a single name is expected, blanks inside it separate nothing."""
-    alone = expected == 1 and listing.strip() and "," not in listing and '"' not in listing
-    return [listing.strip()] if alone else split_names(listing)
-
-
-def family_of(builder: Builder, header: Token) -> FamilyBuilder:
-    children, parents = split_family(header, builder.positions)
+def family_of(builder: Builder, header: Token, *, has_commas: bool = True) -> FamilyBuilder:
+    children, parents = split_family(builder, header, header.line, has_commas=has_commas)
     if len(children) != 1:
         raise builder.error(f"a distribution is for one node, but this names {len(children)}.", header.line)
     return builder.family(children[0], parents, header.line)
@@ -64,25 +61,37 @@ def numbers_after_keyword(source: Source, token: Token) -> Array:
     return closed_numbers(source, token[keyword.end() :], start_of(token) + keyword.end())
 
 
-def each_row(source: Source, run: Token, parent_count: int) -> Iterator[tuple[list[str], Array, int]]:
-    """The labels, the numbers and the line of each row in a run."""
-    line, counted_to = run.line or 1, 0
-    for row in _ROW.finditer(run):
-        line, counted_to = line + run.count("\n", counted_to, row.start()), row.start()
-        yield _names(row[1], parent_count), closed_numbers(source, row[2], start_of(run) + row.start(2)), line
+def each_row(source: Source, run: Token, pattern: re.Pattern[str] = _ROW) -> Iterator[tuple[str, Array, int]]:
+    """The list of labels, the numbers and the line of each row in a run."""
+    line, counted_to, at = run.line or 1, 0, 0
+    while row := pattern.match(run, at) or _ROW.match(run, at):
+        line += run.count("\n", counted_to, row.start(1))
+        counted_to, at = row.start(1), row.end()
+        yield row[1], closed_numbers(source, row[2], start_of(run) + row.start(2)), line
+    if rest := run[at:].lstrip():
+        raise source.error_at(start_of(run) + len(run) - len(rest), "expected a row like '(a, b) 0.5, 0.5;' or '}'.")
 
 
 def add_run(source: Source, rows: LabelledRows, run: Token) -> None:
-    if not _add_regular_run(rows, run):
-        for labels, numbers, line in each_row(source, run, len(rows.labels)):
-            rows.add(labels, numbers, line)
+    if _add_regular_run(rows, run):
+        return
+    states = {label for labels in rows.labels for label in labels}
+    has_brackets = any("(" in state or ")" in state for state in states)
+    states.add(ANY_STATE)
+    for listing, numbers, line in each_row(source, run, _ROW_WITH_BRACKETS if has_brackets else _ROW):
+        labels = split_names(listing, len(rows.labels))
+        if len(labels) != len(rows.labels) and '"' not in listing:
+            labels = known_names(rows.family.builder, listing, states, line) or labels
+        rows.add(labels, numbers, line)
 
 
 def _add_regular_run(rows: LabelledRows, run: str) -> bool:
     """Most runs are a whole table with plain labels, and can be taken by columns, ten times faster."""
     pieces = run.replace("(", " ").replace(",", " ").replace(")", ";").split(";")
     count, parents, size = rows.family.row_count, len(rows.labels), len(rows.family.states)
-    if len(pieces) != 2 * count + 1 or run.count(")") != count or not parents:
+    if len(pieces) != 2 * count + 1 or not parents or pieces[-1].strip():
+        return False
+    if run.count("(") != count or run.count(")") != count:
         return False
     labels = " ; ".join(pieces[:-1:2]).split()
     if len(labels) != count * (parents + 1) - 1 or labels[parents :: parents + 1].count(";") != count - 1:

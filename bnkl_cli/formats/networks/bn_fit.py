@@ -106,7 +106,7 @@ def _levels_by_position(node: Record, parents: list[str]) -> Levels:
 
 def _declare(builder: Builder, name: str, node: Record, levels: list[str] | None) -> None:
     if _ZERO_INFLATED_FIELDS & node.keys():
-        raise builder.not_a_bayesian_network(name, "a zero-inflated node")
+        raise builder.not_a_bayesian_network(name, "a zero-inflated node", fix="fit it as a discrete or Gaussian one")
     if "prob" in node:
         prob = node["prob"] = as_array(node["prob"], "prob")
         states = strings(node.get("states"), "states") or prob.labels[0] or levels

@@ -33,6 +33,7 @@ ROUNDING_PER_STATE = 4e-16
 LARGEST_NUMBER = 1e150  # its square is still a float
 NEGATIVE_ROUNDING = 1e-6  # what single precision leaves of 1 minus the other cells
 _ROWS_AT_ONCE = 2**16  # so that checking a table takes little memory beside it
+_GIVE_TABLES = "save the model with a full table for every discrete node"
 
 Line = int | None
 
@@ -51,6 +52,7 @@ class Builder:
         self.source = source
         self.variables: list[Variable] = []
         self.positions: dict[str, int] = {}
+        self.has_blanks_in_names = False
         self._lines: list[Line] = []
         self.nodes: dict[int, Node] = {}
         self._warnings: list[str] = []
@@ -60,14 +62,13 @@ class Builder:
     def error(self, cause: str, line: Line = None) -> InputError:
         return InputError(f"{self.source}, line {line}: {cause}" if line else f"{self.source}: {cause}")
 
-    def not_a_bayesian_network(self, name: str, kind: str, line: Line = None) -> InputError:
+    def not_a_bayesian_network(self, name: str, kind: str, line: Line = None, fix: str = _GIVE_TABLES) -> InputError:
         if kind in ("decision", "utility"):
             kind = f"a {kind} node, so this is an influence diagram"
-        return self.error(
-            f"{shortened(name)} is {kind}. bnkl reads plain Bayesian networks: save the model with a full "
-            "table or a linear regression for every node.",
-            line,
-        )
+            fix = "remove the utility nodes, and make each decision a chance node"
+        elif "temporal" in kind:
+            fix = "unroll it over a number of time steps, and save that"
+        return self.error(f"{shortened(name)} is {kind}. bnkl reads plain Bayesian networks: {fix}.", line)
 
     def warn(self, warning: str) -> None:
         self._warnings.append(f"{self.source}: {warning}")
@@ -92,6 +93,7 @@ class Builder:
             raise self.error(f"the variable {variable.name} is declared twice.", line)
         self.positions[variable.name] = len(self.variables)
         self.variables.append(variable)
+        self.has_blanks_in_names |= " " in variable.name
         self._lines.append(line)
 
     def family(self, name: str, parent_names: Sequence[str], line: Line = None) -> "FamilyBuilder":

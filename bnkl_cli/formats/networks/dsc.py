@@ -11,6 +11,7 @@ from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks import blocks
 from bnkl_cli.formats.networks.builder import FamilyBuilder
 from bnkl_cli.formats.networks.labelled_rows import LabelledRows
+from bnkl_cli.formats.networks.name_lists import split_names
 from bnkl_cli.formats.networks.spelling import bare_or_quoted, family_header, rows_as_text
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import parse, quoted, without_c_comments
@@ -68,8 +69,8 @@ def _read_zero_tuples(source: Source, family: FamilyBuilder, statements: list[To
         return False
     zeros = ["0"] * (len(family.parents) + 1)
     rows = []
-    for labels, numbers, _ in blocks.each_row(source, statements[0], len(zeros)):
-        if labels != zeros or len(numbers) != len(family.states):
+    for labels, numbers, _ in blocks.each_row(source, statements[0]):
+        if split_names(labels) != zeros or len(numbers) != len(family.states):
             return False
         rows.append(numbers)
     family.set_table(np.array(rows))

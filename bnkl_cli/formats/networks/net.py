@@ -10,6 +10,7 @@ from lark import Token
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.blocks import family_of
 from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
+from bnkl_cli.formats.networks.name_lists import INTERVAL
 from bnkl_cli.formats.networks.spelling import family_header, rows_as_text
 from bnkl_cli.formats.source import Source, check_nesting
 from bnkl_cli.formats.syntax import STRING, Block, numbers_in, parse, quoted, start_of, unquoted, without_comments
@@ -25,6 +26,7 @@ _NORMAL = re.compile(
     rf"[\s(),]*+normal\s*+\(((?:[^,()]++|\(\s*+[-+]?{_NUMBER}\s*+\))*+),\s*+([-+]?{_NUMBER})\s*+\)", re.IGNORECASE
 )
 _TERM = re.compile(rf"([-+\s]*+)(?:({_NUMBER})(?:\s*+\*\s*+({_NAME}))?|({_NAME})(?:\s*+\*\s*+([-+]?{_NUMBER}))?)\s*+")
+_ITEM = re.compile(rf'{STRING}|(?:{INTERVAL}|(?<=\w)\([^()"]*+\)|[^\s(),"])++')
 _IDENTIFIER = (
     r"(?a)(?!(net|class|node|discrete|continuous|potential|decision|utility|data|states|normal|experience)$)"
     r"[A-Za-z_]\w*"
@@ -65,7 +67,8 @@ def read(file: InputFile) -> Network:
     for block in blocks:
         if block.kind == "potential":
             header, *statements = block.tokens
-            _read_potential(source, family_of(builder, header), _attributes(builder, statements))
+            family = family_of(builder, header, has_commas=False)
+            _read_potential(source, family, _attributes(builder, statements))
     builder.rename(true_names)
     return builder.build()
 
@@ -93,8 +96,10 @@ def _value(attribute: Token) -> str:
 
 
 def _items(attribute: Token | None) -> list[str]:
-    found = re.findall(rf'{STRING}|[^\s(),"]++', _value(attribute)) if attribute else []
-    return [unquoted(item).strip() for item in found]
+    if attribute is None:
+        return []
+    inside = _value(attribute).strip().removeprefix("(").removesuffix(")")
+    return [unquoted(item).strip() for item in _ITEM.findall(inside)]
 
 
 def _states(attributes: Attributes) -> list[str] | int:

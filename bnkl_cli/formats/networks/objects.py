@@ -51,7 +51,8 @@ def _from_pgmpy(model: Any, builder: Builder) -> Network:
         elif hasattr(cpd, "state_names") and hasattr(cpd, "values"):
             builder.declare_discrete(str(node), [str(state) for state in cpd.state_names[node]])
         else:
-            raise builder.not_a_bayesian_network(str(node), f"given by a {type(cpd).__name__}")
+            fix = "give it a TabularCPD or a LinearGaussianCPD"
+            raise builder.not_a_bayesian_network(str(node), f"given by a {type(cpd).__name__}", fix=fix)
     for node in model.nodes:
         cpd = cpds[node]
         parents = cpd.variables[1:]

@@ -3,12 +3,13 @@
 import numpy as np
 
 from bnkl_cli.formats.input_file import InputFile
-from bnkl_cli.formats.networks.builder import WARNED_SLACK, Builder, FamilyBuilder, clean_name
+from bnkl_cli.formats.networks.builder import NEGATIVE_ROUNDING, WARNED_SLACK, Builder, FamilyBuilder, clean_name
+from bnkl_cli.formats.networks.name_lists import known_names
 from bnkl_cli.formats.xml_tree import Element
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.wording import listed
 
-_OTHER_KINDS = {"decision": "decision", "utility": "utility", "mau": "utility", "equation": "an equation node"}
+_OTHER_KINDS = {"decision": "decision", "utility": "utility", "mau": "utility"}
 
 
 def recognises(file: InputFile) -> bool:
@@ -21,6 +22,9 @@ def read(file: InputFile) -> Network:
     nodes = root.one("nodes").children
     for node in nodes:
         name = node.attributes.get("id", "")
+        if node.tag == "equation":
+            fix = "discretize it in GeNIe or, if it is linear and Gaussian, write it in NET with normal(mean, variance)"
+            raise builder.not_a_bayesian_network(name, "an equation node", node.line, fix)
         if node.tag not in _TABLES:
             kind = _OTHER_KINDS.get(node.tag, f"a {node.tag} node")
             raise builder.not_a_bayesian_network(name, kind, node.line)
@@ -31,7 +35,10 @@ def read(file: InputFile) -> Network:
         raise builder.not_a_bayesian_network("this", "a dynamic network, with temporal arcs")
     apps = [genie.attributes.get("app", "") for block in root.all("extensions") for genie in block.all("genie")]
     for node in nodes:
-        parents = [name for block in node.all("parents") for name in block.text.split()]
+        listing = " ".join(block.text for block in node.all("parents"))
+        parents = listing.split()
+        if builder.has_blanks_in_names:
+            parents = known_names(builder, listing, builder.positions, node.line) or parents
         family = builder.family(node.attributes["id"], parents, node.line)
         if len(parents) > 1 and any("agrum" in app.lower() for app in apps):
             raise family.error(
@@ -43,8 +50,11 @@ def read(file: InputFile) -> Network:
 
 
 def _deterministic(node: Element, family: FamilyBuilder) -> Array:
-    results = [clean_name(state) for state in node.one("resultingstates").text.split()]
     position = {state: at for at, state in enumerate(family.states)}
+    listing = node.one("resultingstates").text
+    results = [clean_name(state) for state in listing.split()]
+    if len(results) != family.row_count:  # some may have blanks inside
+        results = known_names(family.builder, listing, position, node.line) or results
     if unknown := sorted(set(results) - set(position)):
         raise family.error(f"{family.name} results in {listed(unknown)}, but its states are {listed(position)}.")
     if len(results) != family.row_count:
@@ -61,12 +71,13 @@ def _noisy_max(node: Element, family: FamilyBuilder) -> Array:
     if parameters.size != (cause_count + 1) * size:
         raise family.error(f"{family.name} has {parameters.size} parameters, but needs {(cause_count + 1) * size}.")
     effects = parameters.reshape(-1, size)
+    effects[(effects < 0) & (effects >= -NEGATIVE_ROUNDING)] = 0
     if not (((effects >= 0) & (effects <= 1 + WARNED_SLACK)).all() and abs(effects.sum(1) - 1).max() <= WARNED_SLACK):
         raise family.error(f"the parameters of {family.name} must be distributions: at least 0, and summing to 1.")
     family.note_rescaled(effects.sum(axis=1), "a noisy-MAX distribution")
     tails = effects[:, ::-1].cumsum(axis=1)[:, ::-1]
     tails = tails / tails[:, :1]
-    strengths = node.one("strengths").numbers()
+    strengths = node.one("strengths").numbers() if family.parents else np.empty(0)
     at_least_as_mild, start = tails[-1], 0
     for count in family.shape:
         states = strengths[start : start + count]

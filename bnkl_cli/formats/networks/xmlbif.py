@@ -7,11 +7,11 @@ from bnkl_cli.model.network import Network
 
 
 def recognises(file: InputFile) -> bool:
-    return file.xml.tag == "bif"
+    return file.xml.tag in ("bif", "network")
 
 
 def read(file: InputFile) -> Network:
-    network = file.xml.one("network")
+    network = file.xml if file.xml.tag == "network" else file.xml.one("network")
     builder = Builder(file.name)
     for variable in network.all("variable"):
         name = variable.one("name").text

@@ -43,6 +43,44 @@ def test_encodings_and_standard_input(bnkl, write, dialect, saved):
     assert bnkl.json("kl", "-", write(text), input=SAVED_AS[saved](text))["value"] == 0
 
 
+def respelt(text, names):
+    return re.sub(rf"\b({'|'.join(names)})\b", lambda found: names[found[0]], text)
+
+
+@pytest.mark.parametrize("dialect", ["bif rows", "bif table", "net", "dsc", "xdsl"])
+@pytest.mark.parametrize(
+    "names", [("blood pressure", "blood type", "C"), ("Tide (m)", "Tide(bay,noon)", "f (x) y"), ("a b", "b c", "n>=5")]
+)
+def test_bare_names_may_hold_blanks_and_brackets(write, dialect, names):
+    network = load(write(respelt(DIALECTS[dialect], dict(zip("ABC", names)))))
+    assert network.names == names
+    assert network.parents[2] == (0, 1)
+    assert network.nodes[2].table[..., 0].ravel().tolist() == pytest.approx(list(ROWS.values()))
+
+
+@pytest.mark.parametrize(
+    ("dialect", "states"),
+    [
+        ("bif rows", ("(-inf, 2.5]", "(2.5, 6.0]", "(6.0, 1e+03]")),
+        ("bif rows", ("[0,2.5)", "[2.5,6)", "[6,7]")),
+        ("bif rows", ("[0;2.5[", "[2.5;6[", "[6;7]")),
+        ("bif rows", ("low (a)", "mid (b, c)", "very high")),
+        ("bif rows", ("1)", "2)", "(3")),
+        ("net", ("(0;2.5[", "[2.5;6[", "[6;7)")),
+        ("net", ("(0,2.5]", "(2.5,6]", "low(a)")),
+    ],
+)
+def test_bare_states_may_be_intervals(write, dialect, states):
+    network = load(write(respelt(DIALECTS[dialect], dict(zip("uvwxy", states + states[1:])))))
+    assert [variable.states for variable in network.variables[:2]] == [states[1:], states]
+    assert network.nodes[2].table[..., 0].ravel().tolist() == pytest.approx(list(ROWS.values()))
+
+
+def test_a_noisy_max_root_is_its_leak(write):
+    text = re.sub(r'<cpt id="A">(.*?)<probabilities>.*', r'<noisymax id="A">\1LEAK</noisymax>', DIALECTS["xdsl"])
+    assert chances_of_on(write(text.replace("LEAK", "<parameters>0.25 0.75</parameters>"))) == list(ROWS.values())
+
+
 def test_a_wildcard_stands_for_any_state(write):
     path = write(BIF_HEAD + "probability (C | A, B) { (*, u) 0.1, 0.9; (y, v) 0.2, 0.8; default 0.3, 0.7; }")
     assert chances_of_on(path) == [0.1, 0.3, 0.3, 0.1, 0.2, 0.3]
@@ -163,13 +201,19 @@ REFUSED = [
     (BIF.replace("(x, u)", "default 0.5, 0.5; property a = b (x, u)"), "runs into a row"),
     (BIF_HEAD, "no distribution is given for C"),
     (BIF[:-3], "line 13, column 19: the file ends too soon"),
+    (BIF + "}", "line 15, column 1: .*expected 'network' or 'probability' or 'variable'"),
+    (BIF + "variable D", "ends too soon"),
+    (BIF.replace("probability ( B )", "probabilty ( B )"), "line 6, column 1"),
+    (BIF.replace("(x, u)", "x, u)"), "line 9, column 3: expected a row"),
+    (BIF.replace("0.3, 0.7;", "0.3, 0.7; 0.5"), "line 13, column 20: expected a row"),
+    (NET + "node A B { states = (a b c d e f); }", "A B can be read in two ways"),
     (NET + "decision D { states = (a b); }", "influence diagram"),
     (NET + "temporal node T { }", "temporal"),
     (NET.replace("data = (1 3);", "model_data = (Distribution(1, 3));"), "expressions"),
     (gaussian_net(X="0, 1") + "node D { states = (a b); } potential (D | X) { data = (1 1); }", "continuous parent X"),
     (gaussian_net(X="0, -1"), "negative variance"),
     (gaussian_net(X="0, 1", Y="X * X*1, 1"), "plain sum of linear terms"),
-    (xdsl("equation", ""), "equation"),
+    (xdsl("equation", ""), "equation node.*discretize it in GeNIe"),
     (DIALECTS["xdsl"].replace("</smile>", '<extensions><genie app="aGrUM 3"/></extensions></smile>'), "aGrUM"),
     (DIALECTS["xmlbif 0.3"].replace("<!ELEMENT BIF (NETWORK)*>", '<!ENTITY a "b">'), "entit"),
     (DIALECTS["json"].replace('["A", "B"]', '["B", "A"]'), "in the node C.*dimensions"),
