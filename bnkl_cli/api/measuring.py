@@ -1,11 +1,12 @@
 """The quantities of one network, or of two."""
 
+from functools import partial
 from typing import Unpack
 
 from bnkl_cli.api.arguments import Options, limits_from, reference_from, settings_from
 from bnkl_cli.api.loading import Path, filled
+from bnkl_cli.api.results import Origin, Result, presentable
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.result import Result
 from bnkl_cli.model.matching import matched
 from bnkl_cli.model.network import Network
 
@@ -15,7 +16,9 @@ def entropy(network: Network | Path, **options: Unpack[Options]) -> Result:
     from bnkl_cli.measures.entropy import measure_entropy
 
     settings = settings_from(options)
-    return measure_entropy(reference_from(network, options), settings)
+    reference = reference_from(network, options)
+    origin = Origin((reference.as_read,), partial(entropy, reference.as_read, **options))
+    return presentable(measure_entropy(reference, settings), origin)
 
 
 def kl(p: Network | Path, q: Network | Path, *, smooth: float | None = None, **options: Unpack[Options]) -> Result:
@@ -24,5 +27,7 @@ def kl(p: Network | Path, q: Network | Path, *, smooth: float | None = None, **o
 
     settings = settings_from(options, smooth)
     limits = limits_from(options)
-    p, q = matched(filled(p, options.get("undefined")), filled(q, options.get("undefined")))
-    return measure_kl(Reference(p, limits), q, settings)
+    p, q = filled(p, options.get("undefined")), filled(q, options.get("undefined"))
+    origin = Origin((p, q), partial(kl, p, q, smooth=smooth, **options))
+    p, q = matched(p, q)
+    return presentable(measure_kl(Reference(p, limits), q, settings), origin)

@@ -2,7 +2,7 @@
 
 from bnkl_cli.api.loading import load, save
 from bnkl_cli.api.measuring import entropy, kl
-from bnkl_cli.measures.result import Result
+from bnkl_cli.api.results import Result
 from bnkl_cli.model.network import Network
 
 __all__ = ["Network", "Result", "entropy", "kl", "load", "save"]
