@@ -12,7 +12,10 @@ STDOUT = "-"
 
 def write_text(path: str, pieces: Iterable[str]) -> None:
     """Write UTF-8 to `path`, gzipped if it ends in .gz, or to standard output for `-`."""
-    data: Iterable[bytes] = (piece.encode("utf-8", "replace") for piece in pieces)
+    write_bytes(path, (piece.encode("utf-8", "replace") for piece in pieces))
+
+
+def write_bytes(path: str, data: Iterable[bytes]) -> None:
     if path == STDOUT:
         sys.stdout.flush()
         for piece in data:
