@@ -1,0 +1,75 @@
+"""The pictures of an entropy and of a KL, node by node."""
+
+from collections.abc import Sequence
+
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from bnkl_cli.measures.result import Result, arcs_by_change
+from bnkl_cli.measures.terms import total_of
+from bnkl_cli.model.network import Network
+from bnkl_cli.report.plots.bars import bar_panel
+from bnkl_cli.report.plots.diagram import PLAIN, Arrow, Stroke
+from bnkl_cli.report.plots.lettering import file_labels, number
+from bnkl_cli.report.plots.page import house_style, page
+from bnkl_cli.report.plots.shaded import BAR_WIDTH, Shading, part_that_matters
+from bnkl_cli.report.results import described, method_in_words, value_in_words
+from bnkl_cli.wording import counted
+
+# Each differs from the others in grey too. P's arcs come first, so that they are the ones that point down.
+STROKES = {
+    "kept": (PLAIN, "kept"),
+    "missing": (Stroke("#cf222e", 1.3, (0, (4, 2))), "missing from Q"),
+    "reversed": (Stroke("#8250df", 1.5, (0, (1, 1.2)), is_reversed=True), "reversed: points as in Q"),
+    "extra": (Stroke("#0969da", 2.1), "extra in Q"),
+}
+
+
+@house_style()
+def terms_picture(result: Result, networks: Sequence[Network]) -> Figure:
+    """`result` is by node."""
+    notes = about(result, networks)
+    if result.quantity == "kl":
+        return _kl_picture(result, notes)
+    notes.append("Each node's term is its entropy given its parents.")
+    return _picture(result, notes, plain_arrows(networks[0]), [])
+
+
+def _kl_picture(result: Result, notes: list[str]) -> Figure:
+    if result.structure is not None and result.parameters is not None:
+        notes.append(f"Q's graph costs {number(result.structure)}, and its parameters {number(result.parameters)}.")
+    if result.upper is not None:
+        notes.append("The terms only share out the approximation.")
+    elif result.exact and any(node.value < -1e-9 for node in result.nodes):
+        notes.append("A term is negative where Q has reversed an arc or a path: other terms pay for it.")
+    arcs = arcs_by_change(result.nodes)
+    arrows = [Arrow(tail, head, stroke) for change, (stroke, _) in STROKES.items() for tail, head in arcs[change]]
+    keys = [stroke.key(f"{meaning} ({len(arcs[change]):,})") for change, (stroke, meaning) in STROKES.items()]
+    return _picture(result, notes, arrows, keys)
+
+
+def about(result: Result, networks: Sequence[Network]) -> list[str]:
+    """What was measured, and how."""
+    sources = file_labels([network.source for network in networks])
+    facts = [f"{letter}: {source}" for letter, source in zip("PQ", sources)]
+    facts += [described(networks[0]), method_in_words(result)]
+    if result.smoothing:
+        facts.append(f"Q smoothed by {result.smoothing.share:g}")
+    return ["  ·  ".join(facts)]
+
+
+def plain_arrows(network: Network) -> list[Arrow]:
+    names = network.names
+    return [Arrow(names[j], names[i], PLAIN) for i, parents in enumerate(network.parents) for j in parents]
+
+
+def _picture(result: Result, notes: list[str], arrows: list[Arrow], keys: Sequence[Artist]) -> Figure:
+    faint = result.smoothing.only_terms if result.smoothing else ()
+    shading = Shading({node.name: node.value for node in result.nodes}, set(faint))
+    graph = part_that_matters([shading.box(name) for name in shading.ranked], arrows)
+    rows = shading.rows()
+    if others := [shading.values[name] for name in shading.ranked[len(rows) :]]:
+        left_out = counted(len(others), "term")
+        notes = [*notes, f"The bars leave out {left_out}, with a sum of {number(total_of(others))}."]
+    bars = bar_panel(rows, f"node's term ({result.unit})", BAR_WIDTH)
+    return page(value_in_words(result), notes + graph.notes, [graph.panel, bars], [*keys, *shading.keys(result.unit)])

@@ -1,0 +1,45 @@
+import pickle
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from bnkl_cli import InputError, Result, entropy, kl
+
+
+def test_a_notebook_shows_what_the_command_prints(bnkl):
+    page = ElementTree.fromstring(kl("discrete-p.bif", "discrete-q.dsc", by_node=True)._repr_html_())
+    assert page.find("h3").text == "KL(P ‖ Q) = 0.687259 nats"
+    assert sorted(row[0].text for row in page.findall("table/tbody/tr")) == ["X1", "X2", "X3", "X4"]
+    assert "H(P) = 2.440126 nats" in entropy("discrete-p.bif")._repr_html_()
+
+
+def test_a_notebook_shows_the_picture_without_pyplot(bnkl):
+    assert entropy("asia.bif").plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_result_is_still_a_plain_record(bnkl):
+    result = kl("asia.bif", "asia-rough.bif")
+    assert isinstance(result, Result)
+    assert list(vars(result)) == [field.name for field in fields(Result)]
+    assert Result(**asdict(result)) == result
+    assert replace(result, value=1.0)._repr_html_() is None
+    with pytest.raises(AttributeError):
+        result.value = 1.0
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy == result and copy._repr_html_() == result._repr_html_()
+
+
+def test_a_picture_is_of_the_networks_as_they_were(bnkl):
+    result = kl("asia.bif", "asia-rough.bif")
+    Path("asia-rough.bif").write_bytes(Path("asia-fitted.bif").read_bytes())
+    assert result.plot().get_suptitle() == "KL(P ‖ Q) = 0.057917 nats"
+
+
+def test_rows_that_have_changed_are_not_drawn_as_the_result(bnkl):
+    rows = Path("observations.csv")
+    result = kl("fitted-p.net", "fitted-q.json", data=rows)
+    rows.write_text("\n".join(rows.read_text().splitlines()[:5]))
+    with pytest.raises(InputError, match="by_node=True"):
+        result.plot()
