@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Unpack
 
 import click
@@ -5,7 +6,7 @@ import click
 from bnkl_cli.api import measuring
 from bnkl_cli.api.arguments import Options
 from bnkl_cli.api.loading import load
-from bnkl_cli.commands import options
+from bnkl_cli.commands import options, plotting
 from bnkl_cli.commands.showing import reporting_errors, show_result
 from bnkl_cli.report.progress_bar import progress_bar
 
@@ -13,7 +14,8 @@ from bnkl_cli.report.progress_bar import progress_bar
 @click.command(short_help="How much information a network holds.")
 @click.argument("net", type=options.FILE)
 @options.measuring
-def entropy(net: str, form: str, output: str | None, **settings: Unpack[Options]) -> None:
+@plotting.option
+def entropy(net: str, form: str, output: str | None, plot: str | None, **settings: Unpack[Options]) -> None:
     """The Shannon entropy H(NET); differential for continuous nodes.
 
     \b
@@ -24,5 +26,5 @@ def entropy(net: str, form: str, output: str | None, **settings: Unpack[Options]
     options.check_paths(net, settings["data"], output=output)
     with reporting_errors(form, output), progress_bar():
         network = load(net)
-        result = measuring.entropy(network, **settings)
+        result = plotting.measured(partial(measuring.entropy, network), settings, plot)
     show_result(result, network, [("P", network.source)], form, output)

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Unpack
 
 import click
@@ -5,7 +6,7 @@ import click
 from bnkl_cli.api import measuring
 from bnkl_cli.api.arguments import Options
 from bnkl_cli.api.loading import load
-from bnkl_cli.commands import options
+from bnkl_cli.commands import options, plotting
 from bnkl_cli.commands.showing import reporting_errors, show_result
 from bnkl_cli.report.progress_bar import progress_bar
 from bnkl_cli.report.results import pair_sources
@@ -16,6 +17,7 @@ from bnkl_cli.report.results import pair_sources
 @click.argument("q", type=options.FILE)
 @options.measuring
 @options.judging
+@plotting.option
 def kl(
     p: str,
     q: str,
@@ -23,6 +25,7 @@ def kl(
     output: str | None,
     smooth: float | None,
     fail_above: float | None,
+    plot: str | None,
     **settings: Unpack[Options],
 ) -> None:
     """The Kullback-Leibler divergence KL(P ‖ Q). P is the reference, such as the truth.
@@ -38,5 +41,5 @@ def kl(
     options.check_paths(p, q, settings["data"], output=output)
     with reporting_errors(form, output), progress_bar():
         reference, candidate = load(p), load(q)
-        result = measuring.kl(reference, candidate, smooth=smooth, **settings)
+        result = plotting.measured(partial(measuring.kl, reference, candidate, smooth=smooth), settings, plot)
     show_result(result, reference, pair_sources(reference, candidate), form, output, fail_above)

@@ -1,0 +1,65 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from pictures import svg_texts
+
+PAIR = ("asia.bif", "asia-rough.bif")
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.svg", b"<?xml"), ("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF")])
+def test_the_extension_says_what_to_write_and_the_bytes_repeat(bnkl, name, start):
+    assert not bnkl("kl", *PAIR, "--plot", name).stderr
+    first = Path(name).read_bytes()
+    bnkl("kl", *PAIR, "--plot", name)
+    assert first.startswith(start) and first == Path(name).read_bytes()
+
+
+@pytest.mark.parametrize("options", ["", "--format csv", "--format json --by-node"])
+def test_the_report_is_the_same_with_a_picture(bnkl, options):
+    command = ["kl", *PAIR, *options.split()]
+    assert bnkl(*command, "--plot", "a.svg").output == bnkl(*command).output
+
+
+def test_a_failed_check_still_has_its_picture(bnkl):
+    bnkl("kl", *PAIR, "--fail-above", 0.01, "--plot", "a.svg", exit=1)
+    assert "bronc" in svg_texts("a.svg")
+
+
+def test_rows_may_come_from_a_pipe(bnkl):
+    rows = Path("observations.csv").read_text()
+    bnkl("kl", "fitted-p.net", "fitted-q.json", "--data", "-", "--plot", "a.svg", input=rows)
+    assert "0.878" in svg_texts("a.svg")
+
+
+@pytest.mark.parametrize(
+    ("path", "says"), [("a.jpg", ".svg, .png or .pdf"), ("-", ".svg, .png or .pdf"), ("no/a.svg", "does not exist")]
+)
+def test_a_bad_path_is_refused_before_any_file_is_read(bnkl, path, says):
+    assert says in bnkl.error("entropy", "absent.bif", "--plot", path)
+
+
+def test_the_report_may_not_replace_the_picture(bnkl):
+    assert "both name" in bnkl.error("entropy", "asia.bif", "--plot", "a.svg", "-o", "./a.svg")
+    assert not os.path.exists("a.svg")
+
+
+@pytest.mark.parametrize("module", ["matplotlib", "fast_sugiyama"])
+def test_a_missing_library_names_the_extra(bnkl, monkeypatch, module):
+    monkeypatch.setitem(sys.modules, module, None)
+    assert "[plot]" in bnkl.error("entropy", "asia.bif", "--plot", "a.svg")
+
+
+def test_letters_that_no_font_has_are_named(bnkl, write):
+    name = '"a\U00013000"'
+    network = write(f"net {{}} continuous node {name} {{}} potential ({name}) {{ data = (normal(0, 1)); }}")
+    assert "boxes for \U00013000" in bnkl("entropy", network, "--plot", "a.png").stderr
+    assert not bnkl("entropy", network, "--plot", "a.svg").stderr
+
+
+def test_matplotlib_is_not_imported_without_a_picture(bnkl):
+    command = [sys.executable, "-X", "importtime", "-m", "bnkl_cli", "kl", *PAIR]
+    imports = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stderr
+    assert "numpy" in imports and "matplotlib" not in imports
