@@ -1,6 +1,11 @@
-"""How two graphs on the same nodes differ as Markov equivalence classes."""
+"""Markov equivalence classes: from a DAG to its class and back, and how two classes differ."""
 
-from bnkl_cli.model.graph import Parents, topological_order
+import heapq
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from bnkl_cli.model.graph import Parents, children_of, topological_order
+from bnkl_cli.model.network import Scope, Variable
 
 Arc = tuple[int, int]
 
@@ -31,3 +36,54 @@ def structural_hamming_distance(reference: Parents, candidate: Parents) -> int:
 
     before, after = edges(reference), edges(candidate)
     return sum(before.get(pair) != after.get(pair) for pair in before.keys() | after.keys())
+
+
+def extension(
+    directed: Parents, undirected: Iterable[Arc], variables: Sequence[Variable]
+) -> tuple[list[Scope], Counter[int]]:
+    """A DAG with these arcs and edges, and how many colliders it adds at each node.
+
+    As in Dor and Tarsi (1992), a node with no children left takes its undirected neighbours as parents, and leaves.
+    That which adds the fewest colliders goes first, so none is added if none need be. Continuous nodes leave before
+    discrete ones, which cannot be their children. Ties go by name, so that a file's order does not matter.
+    """
+    children = [set(its_children) for its_children in children_of(directed)]
+    neighbours: list[set[int]] = [set() for _ in directed]
+    for one, other in undirected:
+        neighbours[one].add(other)
+        neighbours[other].add(one)
+    adjacent = [neighbours[i].union(directed[i], children[i]) for i in range(len(directed))]
+    entering = [neighbours[i].union(directed[i]) for i in range(len(directed))]
+
+    def colliders_with(neighbour: int, others: set[int]) -> int:
+        return len(others) - len(others & adjacent[neighbour]) - (neighbour in others)
+
+    costs = []
+    for i, its_neighbours in enumerate(neighbours):
+        with_parents = sum(colliders_with(j, set(directed[i])) for j in its_neighbours)
+        among_themselves = sum(colliders_with(j, its_neighbours) for j in its_neighbours) // 2
+        costs.append(with_parents + among_themselves)
+
+    def priority(i: int) -> tuple[bool, int, str, int]:
+        return bool(variables[i].states), costs[i], variables[i].name, i
+
+    # A cost only falls, so a node's freshest entry comes out first.
+    ready = sorted(priority(i) for i in range(len(directed)) if not children[i])
+    parents: dict[int, Scope] = {}
+    added: Counter[int] = Counter()
+    while ready:
+        node = heapq.heappop(ready)[-1]
+        if node in parents:
+            continue
+        parents[node] = (*directed[node], *sorted(neighbours[node]))
+        if costs[node]:
+            added[node] = costs[node]
+        for other in neighbours[node]:
+            costs[other] -= colliders_with(node, entering[other])
+            neighbours[other].remove(node)
+            entering[other].remove(node)
+        for other in parents[node]:
+            children[other].discard(node)
+            if not children[other]:
+                heapq.heappush(ready, priority(other))
+    return [parents[i] for i in range(len(directed))], added
