@@ -2,7 +2,7 @@ import click
 
 from bnkl_cli.commands import options
 from bnkl_cli.commands.saving import save_network
-from bnkl_cli.formats.graphs.model_string import read_dag
+from bnkl_cli.formats.graphs.reading import read_graph
 from bnkl_cli.formats.joint_json import read_joint
 from bnkl_cli.formats.networks.writing import format_for
 from bnkl_cli.formats.source import display_name
@@ -32,7 +32,7 @@ def decompose(joint: str, dag: str, output: str, to: str | None, trace: bool, un
     kind = format_for(output, to)
     with progress_bar():
         distribution = read_joint(joint)
-        found = decomposing.decompose(distribution, read_dag(dag), display_name(joint))
+        found = decomposing.decompose(distribution, read_graph(dag, "--dag"), display_name(joint))
     network = found.network
     lost = None
     words = "unknown"

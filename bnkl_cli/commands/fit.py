@@ -2,12 +2,13 @@ import click
 
 from bnkl_cli.commands import options
 from bnkl_cli.commands.saving import save_network
-from bnkl_cli.formats.graphs.model_string import read_dag
+from bnkl_cli.formats.graphs.reading import read_graph
 from bnkl_cli.formats.networks.writing import format_for
 from bnkl_cli.formats.tables.guessing import guess_variables
 from bnkl_cli.formats.tables.table import DataTable
 from bnkl_cli.limits import Limits
 from bnkl_cli.making import fitting
+from bnkl_cli.model.dag import dag_over
 from bnkl_cli.model.network import Network
 from bnkl_cli.report.progress_bar import progress_bar
 from bnkl_cli.wording import counted, listed
@@ -37,11 +38,12 @@ def fit(data: str, dag: str, output: str, to: str | None, prior: float | None, m
     options.check_paths(data, dag if dag == "-" else None, output=output)  # refitting a network in place is fine
     kind = format_for(output, to)
     with progress_bar():
-        graph = read_dag(dag)
+        graph = read_graph(dag, "--dag")
         with DataTable(data).rereadable() as table:
             variables, doubts = (graph.variables, []) if graph.variables else guess_variables(table, graph.names)
-            network, rows = fitting.fit(table, variables, graph.parents, prior, Limits(max_memory))
-    network = Network(variables, network.nodes, network.source, [*doubts, *network.warnings])
+            directed = dag_over(graph, variables, table.name)
+            network, rows = fitting.fit(table, variables, directed.parents, prior, Limits(max_memory))
+    network = Network(variables, network.nodes, network.source, [*directed.warnings, *doubts, *network.warnings])
     method = f"a Dirichlet prior worth {prior:g} on each table" if prior and network.discrete else "maximum likelihood"
     facts = [("Fitted", f"{counted(rows, 'row')}, {method}")]
     if network.discrete and not graph.variables:

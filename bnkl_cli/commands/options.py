@@ -84,7 +84,7 @@ unit = click.option(
 trace = click.option("--trace", is_flag=True, help="Show the working, step by step.")
 undefined = click.option("--undefined", type=click.Choice(["uniform"]), help="Fill undefined (NA) rows of tables.")
 dag = click.option(
-    "--dag", required=True, metavar="DAG", help="A model string like '[A][B|A][C|A:B]', or a network file."
+    "--dag", required=True, metavar="DAG", help="A model string like '[A][B|A][C|A:B]', or a graph or network file."
 )
 max_memory = click.option(
     "--max-memory",

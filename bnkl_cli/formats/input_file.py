@@ -17,15 +17,16 @@ _FIRST_WORD = re.compile(r"(?:\s++|//[^\n]*+|%[^\n]*+|/\*[\s\S]*?\*/)*+(\w++|.)?
 
 
 class InputFile:
-    """The content of `path`. In `path#name`, the name picks one of the objects in an R file."""
+    """The content of `path`, or else `data`. In `path#name`, the name picks one of the objects in an R file."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, data: bytes | None = None) -> None:
         self.chosen: str | None = None
         if "#" in path and not os.path.exists(path) and os.path.exists(path.rpartition("#")[0]):
             path, _, self.chosen = path.rpartition("#")
         self.name = display_name(path)
         Task(f"Reading {self.name}")
-        data = read_bytes(path)
+        if data is None:
+            data = read_bytes(path)
         if _R_FILE.match(data):
             self._r_data = data
             self.source = Source(self.name, "")

@@ -21,7 +21,8 @@ _TERMINALS_IN_WORDS = {
     "BELIEF_NETWORK": "'belief network'",
     "DEFAULT": "'default'",
     "FAMILY": "a node and its parents in round brackets",
-    "NAME": "a name",
+    "LINK": "'->'",
+    **dict.fromkeys(("NAME", "WORD", "NUMERAL", "STRING", "HTML"), "a name"),
     "PROPERTY": "'property'",
     "ROWS": "a row like '(a, b) 0.5, 0.5;'",
     "TABLE": "'table'",
@@ -65,18 +66,24 @@ def _flattened(tree: Tree[Token]) -> list[Block]:
 
 def parse(source: Source, grammar: str, text: str) -> list[Block]:
     """The blocks of `text`, which is the source's with the comments blanked out."""
+    return _flattened(parse_tree(source, grammar, text))
+
+
+def parse_tree(source: Source, grammar: str, text: str) -> Tree[Token]:
     parser = _parser(grammar)
     try:
-        return _flattened(parser.parse(text))
+        return parser.parse(text)
     except UnexpectedToken as error:
         at_end = error.token.type == "$END"
         offset, expected = len(text.rstrip()) if at_end else error.token.start_pos or 0, error.accepts
     except UnexpectedCharacters as error:
         at_end, offset, expected = False, error.pos_in_stream or 0, error.allowed
     choices = sorted(
-        _TERMINALS_IN_WORDS.get(name) or f"'{parser.get_terminal(name).pattern.value}'"
-        for name in expected
-        if name not in ("$END", "OTHER_NODE", "PROSE", "ROW")
+        {
+            _TERMINALS_IN_WORDS.get(name) or f"'{parser.get_terminal(name).pattern.value}'"
+            for name in expected
+            if name not in ("$END", "OTHER_NODE", "PROSE", "ROW")
+        }
     )
     found = "the file ends too soon" if at_end else f"this is not valid {grammar.upper()}"
     raise source.error_at(offset, f"{found}; expected {' or '.join(choices)}.")

@@ -10,9 +10,8 @@ from bnkl_cli.inference.gaussian.moments import COLLINEAR
 from bnkl_cli.inference.local import LOG_2_PI_E, expectation, log
 from bnkl_cli.measures.methods.sparse import local_entropies
 from bnkl_cli.measures.projection import best_regression, conditional, request_of
-from bnkl_cli.model.dag import Dag, check_kinds
+from bnkl_cli.model.dag import BareGraph, dag_over
 from bnkl_cli.model.joint import Joint
-from bnkl_cli.model.matching import check_same_names
 from bnkl_cli.model.network import Array, DiscreteNode, Network, Node, discrete_parents
 from bnkl_cli.wording import listed
 
@@ -22,17 +21,13 @@ class Decomposition(NamedTuple):
     lost: float | None  # KL(joint ‖ network) in nats; unknown for a degenerate joint
 
 
-def decompose(joint: Joint, dag: Dag, source: str) -> Decomposition:
-    """The network on `dag` that is nearest to the joint distribution."""
+def decompose(joint: Joint, graph: BareGraph, source: str) -> Decomposition:
+    """The network on `graph` that is nearest to the joint distribution."""
     names = [variable.name for variable in joint.variables]
-    check_same_names(names, dag.names, source, "--dag")
-    position = {name: i for i, name in enumerate(names)}
-    by_name = {name: tuple(position[dag.names[j]] for j in scope) for name, scope in zip(dag.names, dag.parents)}
-    parents = [by_name[name] for name in names]
-    check_kinds(joint.variables, parents)
-    nodes = [_best_node(joint, i, scope) for i, scope in enumerate(parents)]
+    dag = dag_over(graph, joint.variables, source)
+    nodes = [_best_node(joint, i, scope) for i, scope in enumerate(dag.parents)]
     weights = [joint_marginal(joint, discrete_parents(node)) for node in nodes]
-    warnings = []
+    warnings = list(dag.warnings)
     if arbitrary := [name for name, masses in zip(names, weights) if not masses.all()]:
         warnings.append(
             f"{source}: some configurations of the parents of {listed(arbitrary)} cannot happen. They got uniform "

@@ -1,16 +1,103 @@
-"""A graph that is waiting for its parameters."""
+"""Graphs with no parameters: as a learner gave them, and as a DAG over a network's variables."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.model.network import Scope, Variable
+from bnkl_cli.model.equivalence import Arc, extension
+from bnkl_cli.model.matching import respelling_warnings
+from bnkl_cli.model.names import paired_names
+from bnkl_cli.model.network import Network, Scope, Variable
+from bnkl_cli.wording import counted, did_you_mean, listed, shortened
+
+
+class BareGraph(NamedTuple):
+    """An arc that is there both ways is an undirected edge. The others form no cycle."""
+
+    source: str
+    size: int
+    names: Sequence[str]  # empty for a matrix with no header
+    arcs: Sequence[Arc]
+    lines: Sequence[int | None] = ()  # where each node is first named
+    other_names: Sequence[str] = ()  # DOT gives a node both an id and a label
+    lists_nodes: bool = True  # or else it may leave out the nodes that have no arcs
+    is_matrix: bool = False
+    variables: Sequence[Variable] | None = None  # a network also gives their kinds and states
+    warnings: Sequence[str] = ()
+
+    def transposed(self) -> "BareGraph":
+        return self._replace(arcs=[(child, parent) for parent, child in self.arcs])
 
 
 class Dag(NamedTuple):
-    names: Sequence[str]
     parents: Sequence[Scope]
-    variables: Sequence[Variable] | None = None  # a network file also gives their kinds and states
+    undirected: frozenset[Arc] = frozenset()  # both ways: the edges whose direction here is only a choice
+    warnings: Sequence[str] = ()
+
+
+def graph_of(network: Network) -> BareGraph:
+    arcs = [(parent, child) for child, parents in enumerate(network.parents) for parent in parents]
+    return BareGraph(network.source, len(network.names), network.names, arcs, variables=network.variables)
+
+
+def dag_over(graph: BareGraph, variables: Sequence[Variable], owner: str) -> Dag:
+    """The graph with its nodes numbered as `variables`, which are `owner`'s, and with every edge directed."""
+    names = [variable.name for variable in variables]
+    positions, warnings = _positions(graph, names, owner)
+    arcs = [(positions[parent], positions[child]) for parent, child in graph.arcs]
+    undirected = frozenset(arcs).intersection((child, parent) for parent, child in arcs)
+    directed: list[list[int]] = [[] for _ in names]
+    for parent, child in arcs:
+        if (parent, child) not in undirected:
+            directed[child].append(parent)
+    parents = [tuple(its_parents) for its_parents in directed]
+    for child, scope in enumerate(parents):
+        if fault := forbidden_parent(variables, child, scope):
+            hint = " A matrix is read from row to column." if graph.is_matrix else ""
+            raise InputError(f"{graph.source}: {fault}{hint}")
+    if undirected:
+        parents, colliders = extension(parents, undirected, variables)
+        if colliders:
+            warnings.append(
+                f"{graph.source}: no DAG has just its arcs and colliders, so its undirected edges were directed with "
+                f"{counted(colliders.total(), 'new collider')}, at {listed(names[i] for i in sorted(colliders))}. "
+                "Another choice may score differently."
+            )
+    return Dag(parents, undirected, [*graph.warnings, *warnings])
+
+
+def _positions(graph: BareGraph, names: Sequence[str], owner: str) -> tuple[list[int], list[str]]:
+    """Where each of the graph's nodes stands among `names`, and warnings of the matches that are not exact."""
+    if graph.size and not graph.names:
+        if graph.size != len(names):
+            raise InputError(
+                f"{graph.source}: the matrix has {counted(graph.size, 'row')} and no names, and {owner} has "
+                f"{counted(len(names), 'variable')}. Add a header that names the columns."
+            )
+        warning = f"{graph.source}: the matrix has no names, so it was taken in the order of {owner}: {listed(names)}."
+        return list(range(graph.size)), [warning]
+
+    theirs, pairs = graph.names, paired_names(names, graph.names)
+    if len(other_pairs := paired_names(names, graph.other_names)) > len(pairs):
+        theirs, pairs = graph.other_names, other_pairs
+    position = {pairs[name]: i for i, name in enumerate(names) if name in pairs}
+    unnamed = [name for name in names if name not in pairs]
+    if unknown := [at for at, name in enumerate(theirs) if name not in position]:
+        raise _unknown_error(graph, theirs, unknown, owner, unnamed or names)
+    if unnamed and graph.lists_nodes:
+        raise InputError(f"{graph.source} lacks {listed(unnamed)}, which {owner} has. List those with no arcs too.")
+    return [position[name] for name in theirs], respelling_warnings(pairs, graph.source)
+
+
+def _unknown_error(
+    graph: BareGraph, theirs: Sequence[str], unknown: list[int], owner: str, choices: Sequence[str]
+) -> InputError:
+    first, *others = (theirs[at] for at in unknown)
+    line = graph.lines[unknown[0]] if graph.lines else None
+    place = f"{graph.source}, line {line}" if line else graph.source
+    likewise = f", nor {listed(others)}" if others else ""
+    fix = did_you_mean(first, choices) or f" Nodes are matched by name, and it has {listed(choices)}."
+    return InputError(f"{place}: {owner} has no variable {shortened(first)}{likewise}.{fix}")
 
 
 def forbidden_parent(variables: Sequence[Variable], child: int, parents: Scope) -> str | None:

@@ -58,12 +58,6 @@ def matched_on(p: Network, q: Network, names: Sequence[str]) -> tuple[Network, N
     return _matched_pairs(p, q, {name: pairs[name] for name in names})
 
 
-def check_same_names(ours: Sequence[str], theirs: Sequence[str], our_source: str, their_source: str) -> None:
-    if set(ours) != set(theirs):
-        lacks = "\n  ".join(_differences(ours, theirs, our_source, their_source))
-        raise InputError(f"the variables differ; they are matched by name.\n  {lacks}")
-
-
 def respelling_warnings(pairs: Mapping[str, str], their_source: str) -> list[str]:
     """A warning that lists the variables that were paired loosely, if any were."""
     loose = [f"{theirs} as {ours}" for ours, theirs in pairs.items() if ours != theirs]

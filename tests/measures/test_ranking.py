@@ -1,13 +1,10 @@
 import csv
 import math
-from itertools import combinations, permutations
 
 import numpy as np
 import oracle
 import pytest
 from oracle import FAMILIES, gaussian_net, random_pair, random_spec
-
-from bnkl_cli.model.equivalence import compelled_arcs, structural_hamming_distance
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -39,25 +36,6 @@ def test_markov_equivalent_networks_have_no_distance(bnkl, write):
     (row,) = bnkl.json("compare", p, q, "--fail-above", 0)["candidates"]
     assert (row["value"], row["structure"], row["parameters"], row["shd"], len(row["reversed_arcs"])) == (0, 0, 0, 0, 1)
     assert "Q has reversed an arc" in bnkl("kl", p, q, "--by-node").stdout
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_compelled_arcs_are_those_shared_by_every_equivalent_graph(seed):
-    random = np.random.default_rng(seed)
-    edges = [pair for pair in combinations(range(5), 2) if random.random() < 0.55]
-
-    def oriented(order):
-        return [tuple(j for j in order[: order.index(i)] if (i, j) in edges or (j, i) in edges) for i in range(5)]
-
-    def colliders(parents):
-        return {(pair, i) for i in range(5) for pair in combinations(sorted(parents[i]), 2) if pair not in edges}
-
-    graph = oriented(random.permutation(5).tolist())
-    equivalent = [other for other in map(oriented, permutations(range(5))) if colliders(other) == colliders(graph)]
-    shared = {(j, i) for i in range(5) for j in graph[i] if all(j in other[i] for other in equivalent)}
-    assert compelled_arcs(graph) == shared
-    assert {structural_hamming_distance(graph, other) for other in equivalent} == {0}
-    assert structural_hamming_distance(graph, [()] * 5) == len(edges)
 
 
 @pytest.mark.parametrize("form", ["table", "plain", "json", "csv", "markdown"])

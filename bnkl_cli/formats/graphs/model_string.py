@@ -1,33 +1,48 @@
-"""A graph from a bnlearn model string, such as `[A][B|A][C|A:B]`, or from any network file."""
+"""bnlearn's model string, such as `[A][B|A][C|A:B]`."""
 
-import os
 import re
 
-from bnkl_cli.errors import InputError
-from bnkl_cli.formats.networks.builder import Builder, cycle_message
-from bnkl_cli.formats.networks.reading import read_network
-from bnkl_cli.formats.source import STDIN, Source
-from bnkl_cli.model.dag import Dag
-from bnkl_cli.model.graph import find_cycle
+from bnkl_cli.formats.graphs.builder import GraphBuilder
+from bnkl_cli.formats.input_file import InputFile
+from bnkl_cli.formats.networks.builder import clean_name
+from bnkl_cli.formats.source import Source
+from bnkl_cli.model.dag import BareGraph
+from bnkl_cli.wording import did_you_mean, shortened
 
-_NODE = re.compile(r"\s*\[([^\[\]|]+)(?:\|([^\[\]|]*))?\]\s*")
+_NODE = re.compile(r"\s*(\[)([^\[\]|]+)(?:\|([^\[\]|]*))?\]\s*")
+# R's print puts `[1] "` before it, and write.csv a header too.
+_R_OPENING = re.compile(r'\s*(?:\[1\] |"x"\n|"","x"\n"1",)?"(?=\[)')
+_OPENING = re.compile(r'\s*\[\s*+[^\[\]{"]')  # which JSON's lists of lists, objects and strings do not match
 
 
-def read_dag(argument: str) -> Dag:
-    if not argument.lstrip().startswith("[") or os.path.exists(argument):
-        if argument != STDIN and not os.path.exists(argument) and "." not in argument:
-            raise InputError(f"--dag: {argument} is neither a file nor a model string like '[A][B|A][C|A:B]'.")
-        network = read_network(argument)
-        return Dag(network.names, network.parents, network.variables)
-    builder, families, at = Builder("--dag"), [], 0
-    while at < len(argument):
-        node = _NODE.match(argument, at)
+def recognises(file: InputFile) -> bool:
+    return bool(_OPENING.match(file.source.text) or _R_OPENING.match(file.source.text))
+
+
+def read(file: InputFile) -> BareGraph:
+    return parsed(file.source, in_file=True)
+
+
+def parsed(source: Source, *, in_file: bool = False) -> BareGraph:
+    text, at = source.text, 0
+    if opening := _R_OPENING.match(text):
+        text, at = text.rstrip().removesuffix('"'), opening.end()
+    builder, nodes = GraphBuilder(source.name), []
+    line, counted_to = 1, 0
+    while at < len(text):
+        node = _NODE.match(text, at)
         if not node:
-            raise Source("--dag", argument).error_at(at, "expected a node like [A] or [C|A:B].")
-        builder.declare_continuous(node[1])  # only its name is kept
-        families.append((node[1], node[2].split(":") if node[2] else []))
-        at = node.end()
-    dag = Dag(list(builder.positions), [builder.family(*family).parents for family in families])
-    if find_cycle(dag.parents):
-        raise InputError(f"--dag: {cycle_message(dag.names, dag.parents)}")
-    return dag
+            raise source.error_at(at, "expected a node like [A] or [C|A:B].")
+        line += text.count("\n", counted_to, node.start(1))
+        counted_to, at = node.start(1), node.end()
+        place = line if in_file else None
+        builder.declare([node[2]], place)
+        nodes.append((node, place))
+    for node, place in nodes:
+        for parent in node[3].split(":") if node[3] else []:
+            if clean_name(parent) not in builder.positions:
+                hint = did_you_mean(parent, builder.positions)
+                cause = f"{shortened(parent)}, a parent of {node[2]}, has no brackets of its own.{hint}"
+                raise source.error_at(node.start(3), cause)
+            builder.arc(parent, node[2], place)
+    return builder.build(all_directed=True)

@@ -1,0 +1,74 @@
+"""The one place where what a file says becomes a graph, and is checked."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.formats.networks.builder import Line, clean_name, cycle_message
+from bnkl_cli.model.dag import BareGraph
+from bnkl_cli.model.equivalence import Arc
+from bnkl_cli.model.graph import find_cycle
+
+
+class GraphBuilder:
+    """Give it nodes, arcs and edges, then `build`. An arc that is given both ways is an undirected edge."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.positions: dict[str, int] = {}
+        self._lines: list[Line] = []
+        self._arcs: dict[Arc, Line] = {}
+        self._warnings: list[str] = []
+
+    def error(self, cause: str, line: Line = None) -> InputError:
+        return InputError(f"{self.source}, line {line}: {cause}" if line else f"{self.source}: {cause}")
+
+    def not_a_class(self, edge: str, line: Line = None) -> InputError:
+        return self.error(
+            f"{edge} is neither an arc nor an undirected edge, so the graph stands for no class of DAGs. It comes "
+            "from a learner that allows hidden causes, or met a conflict. Direct the edge, or remove it.",
+            line,
+        )
+
+    def warn(self, warning: str) -> None:
+        self._warnings.append(f"{self.source}: {warning}")
+
+    def declare(self, names: Sequence[str], line: Line = None) -> list[int]:
+        """Nodes that must be new, and all different."""
+        counts = Counter(map(clean_name, names))
+        for name, count in counts.items():
+            if count > 1 or name in self.positions:
+                raise self.error(f"the node {name} is declared twice.", line)
+        return [self.node(name, line) for name in names]
+
+    def node(self, name: str, line: Line = None) -> int:
+        name = clean_name(name)
+        if not name:
+            raise self.error("a node has no name.", line)
+        if name not in self.positions:
+            self.positions[name] = len(self.positions)
+            self._lines.append(line)
+        return self.positions[name]
+
+    def arc(self, parent: str, child: str, line: Line = None) -> None:
+        arc = self.node(parent, line), self.node(child, line)
+        if arc[0] == arc[1]:
+            raise self.error(f"the arcs form a cycle: {clean_name(child)} is its own parent. Remove that arc.", line)
+        self._arcs.setdefault(arc, line)
+
+    def edge(self, one: str, other: str, line: Line = None) -> None:
+        self.arc(one, other, line)
+        self.arc(other, one, line)
+
+    def build(self, *, all_directed: bool = False) -> BareGraph:
+        """With `all_directed`, an arc both ways is a cycle."""
+        names = list(self.positions)
+        parents: list[list[int]] = [[] for _ in names]
+        for parent, child in self._arcs:
+            if all_directed or (child, parent) not in self._arcs:
+                parents[child].append(parent)
+        if cycle := find_cycle(parents):
+            closing_line = max(self._arcs[arc] or 0 for arc in pairwise(cycle))
+            raise self.error(cycle_message(names, list(map(tuple, parents))), closing_line)
+        return BareGraph(self.source, len(names), names, list(self._arcs), self._lines, warnings=self._warnings)

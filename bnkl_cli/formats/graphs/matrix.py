@@ -1,0 +1,107 @@
+"""An adjacency matrix, from row to column: bnlearn's `amat`, networkx's, or the weights of NOTEARS."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from bnkl_cli.formats.graphs.builder import GraphBuilder
+from bnkl_cli.formats.graphs.delimited import Row, first_rows, number, rows_of
+from bnkl_cli.formats.input_file import InputFile
+from bnkl_cli.formats.networks.builder import Line
+from bnkl_cli.model.dag import BareGraph
+from bnkl_cli.model.names import paired_names
+from bnkl_cli.model.network import Array
+from bnkl_cli.wording import counted, listed, shortened
+
+
+def recognises(file: InputFile) -> bool:
+    rows = first_rows(file, 2)
+    if len(rows) < 2 or file.first_word in ("BAYES", "MARKOV"):  # UAI is numbers too
+        return False
+    header, first = rows
+    return len(header) > 1 and len(first) > 1 and _are_numbers(first[1:]) and not _is_code(header)
+
+
+def _is_code(cells: list[str]) -> bool:
+    return cells[0].startswith(("//", "/*", "%")) or any("{" in cell for cell in cells)
+
+
+def _are_numbers(cells: Sequence[str]) -> bool:
+    return all(number(cell) is not None for cell in set(cells))
+
+
+def read(file: InputFile) -> BareGraph:
+    builder = GraphBuilder(file.name)
+    header, *rows = rows_of(file)
+    if _are_numbers(header.cells) and len(header.cells) != len(rows):  # or else the nodes are named by numbers
+        rows.insert(0, header)
+        _check_square(builder, rows, len(header.cells), len(header.cells))
+        return from_array(builder, _entries(builder, rows, 0), None, [row.line for row in rows])
+
+    names = header.cells
+    if not names[0] or (len(names) == len(rows[0].cells) and number(rows[0].cells[0]) is None):
+        names = names[1:]  # the corner, above the rows' names
+    has_row_names = len(rows[0].cells) > len(names)
+    _check_square(builder, rows, len(names), len(names) + has_row_names)
+    builder.declare(names, header.line)
+    if has_row_names:
+        rows = _in_order(builder, rows, names)
+    return from_array(builder, _entries(builder, rows, int(has_row_names)), names, [row.line for row in rows])
+
+
+def _check_square(builder: GraphBuilder, rows: list[Row], columns: int, width: int) -> None:
+    for line, cells in rows:
+        if len(cells) != width:
+            cause = f"the matrix is not square: this row has {counted(len(cells), 'cell')}, but needs {width}."
+            raise builder.error(cause, line)
+    if len(rows) != columns:
+        raise builder.error(
+            f"the matrix is not square: it has {counted(len(rows), 'row')} and {counted(columns, 'column')}. An "
+            "adjacency matrix has one of each for every node; a table of data is no graph."
+        )
+
+
+def _in_order(builder: GraphBuilder, rows: list[Row], names: list[str]) -> list[Row]:
+    """The rows in the order of the columns."""
+    by_name = {row.cells[0]: row for row in rows}
+    if by_name.keys() == set(names):
+        return [by_name[name] for name in names]
+    if any(list(by_name) == [str(first + at) for at in range(len(rows))] for first in (0, 1)):
+        return rows  # pandas and R number the rows that have no names
+    # R's data frames respell the names of columns, and leave those of rows.
+    pairs = paired_names(names, list(by_name))
+    if lacking := [name for name in names if name not in pairs]:
+        stray = next((row for row in rows if row.cells[0] not in pairs.values()), rows[-1])
+        cause = f"the rows and the columns have different names: no row is named {listed(lacking)}."
+        raise builder.error(cause, stray.line)
+    return [by_name[pairs[name]] for name in names]
+
+
+def _entries(builder: GraphBuilder, rows: list[Row], first_column: int) -> Array:
+    entries = np.empty((len(rows), len(rows)))
+    for at, (line, cells) in enumerate(rows):
+        meanings = {cell: number(cell) for cell in dict.fromkeys(cells[first_column:])}
+        for cell, meaning in meanings.items():
+            if meaning is None or math.isnan(meaning):
+                found = shortened(cell, 30) or "empty"
+                column = cells.index(cell, first_column) + 1
+                raise builder.error(f"cell {column} is {found}, and not a number. Write 0 for no arc.", line)
+        entries[at] = [meanings[cell] for cell in cells[first_column:]]
+    return entries
+
+
+def from_array(builder: GraphBuilder, entries: Array, names: Sequence[str] | None, lines: Sequence[Line]) -> BareGraph:
+    """The graph of a square matrix. The builder knows its `names` already, if it has any."""
+    labels = names or [f"node {at + 1}" for at in range(len(entries))]
+    if not names:
+        builder.declare(labels)
+    for row, column in np.argwhere(entries).tolist():
+        builder.arc(labels[row], labels[column], lines[row] if lines else None)
+    if ((entries == 1) & (entries.T == -1)).any():
+        builder.warn(
+            "took 1 one way and -1 the other as an undirected edge. If causal-learn wrote the matrix, they mean an "
+            "arc: save the graph as text instead."
+        )
+    graph = builder.build()._replace(is_matrix=True)
+    return graph if names else graph._replace(names=[])

@@ -1,0 +1,66 @@
+"""Graphs that are Python objects. Those of other libraries are known by their classes' names: none is imported."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+import numpy as np
+
+from bnkl_cli.formats.graphs import matrix
+from bnkl_cli.formats.graphs.builder import GraphBuilder
+from bnkl_cli.model.dag import BareGraph
+
+
+def _classes(item: object) -> set[tuple[str, str]]:
+    return {(kind.__module__.partition(".")[0].lower(), kind.__name__) for kind in type(item).__mro__}
+
+
+def is_graph(item: Any) -> bool:
+    """A model with parameters is a network, though pgmpy's is a networkx graph too."""
+    if ("networkx", "Graph") in _classes(item):
+        return not getattr(item, "cpds", None)
+    return isinstance(item, np.ndarray) or _is_pairs(item) or _writer_of(item) is not None
+
+
+def _is_pairs(item: object) -> bool:
+    if not isinstance(item, Collection) or isinstance(item, str | bytes):
+        return False
+    return all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in item)
+
+
+def _writer_of(item: Any) -> Callable[[], str] | None:
+    classes = _classes(item)
+    if ("pandas", "DataFrame") in classes:
+        return item.to_csv
+    if classes & {("pyagrum", "EssentialGraph"), ("pyagrum", "PDAG"), ("pyagrum", "DAG")}:
+        return item.toDot
+    return item.__str__ if ("causallearn", "GeneralGraph") in classes else None
+
+
+def text_of(item: object) -> str | None:
+    """The object as its own library would save it, where that is a form that bnkl reads."""
+    writer = _writer_of(item)
+    return writer() if writer else None
+
+
+def graph_from(item: Any, source: str) -> BareGraph:
+    """A networkx or pgmpy graph, a square array, or pairs of names."""
+    builder = GraphBuilder(source)
+    if ("networkx", "Graph") in _classes(item):
+        return _from_networkx(item, builder)
+    if isinstance(item, np.ndarray):
+        if not (item.ndim == 2 and len(item) == len(item.T) and item.dtype.kind in "biuf") or np.isnan(item).any():
+            raise builder.error(f"an array must be a square matrix of numbers, but this is {item.shape} {item.dtype}.")
+        return matrix.from_array(builder, item, None, [])
+    for parent, child in item:
+        builder.arc(str(parent), str(child))
+    return builder.build()._replace(lists_nodes=False)
+
+
+def _from_networkx(graph: Any, builder: GraphBuilder) -> BareGraph:
+    if _classes(graph) & {("pgmpy", "ADMG"), ("pgmpy", "AncestralBase")}:
+        raise builder.error(f"pgmpy's {type(graph).__name__} allows hidden causes, so it stands for no class of DAGs.")
+    builder.declare([str(node) for node in graph.nodes])
+    join = builder.arc if graph.is_directed() else builder.edge
+    for one, other in graph.edges():
+        join(str(one), str(other))
+    return builder.build()._replace(lists_nodes=False)  # one that was made from pairs lacks the nodes with no arcs

@@ -1,0 +1,74 @@
+"""Tells a graph's form from its content, and reads it. A form is a module with `recognises(file)` and `read(file)`."""
+
+import os
+from collections.abc import Collection
+from types import ModuleType
+from typing import Any, Protocol
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.formats.graphs import dot, edge_list, matrix, model_string, objects, tetrad
+from bnkl_cli.formats.input_file import InputFile
+from bnkl_cli.formats.networks.objects import network_of
+from bnkl_cli.formats.networks.reading import NotANetwork, network_in
+from bnkl_cli.formats.source import STDIN, Source
+from bnkl_cli.model.dag import BareGraph, graph_of
+from bnkl_cli.model.network import Network
+
+
+class GraphObject(Protocol):
+    def nodes(self) -> Any: ...
+
+
+GraphLike = str | os.PathLike[str] | Network | GraphObject | Collection[Any]
+GRAPHS_TAKEN = (
+    "a path, a model string, a list of (parent, child) pairs, a networkx or pgmpy graph, an adjacency matrix, "
+    "or a network"
+)
+FORMS_READ = "a model string, an edge list headed from,to, an adjacency matrix, DOT, Tetrad's text, or bnlearn's bn"
+
+
+def is_model_string(item: object) -> bool:
+    return isinstance(item, str) and item.lstrip().startswith("[") and not os.path.exists(item)
+
+
+def read_graph(item: GraphLike, name: str) -> BareGraph:
+    """The graph in anything that has one, a network included. Messages call what has no path `name`."""
+    if isinstance(item, str) and not (is_model_string(item) or item == STDIN or "." in item or os.path.exists(item)):
+        raise InputError(f"{name}: {item} is neither a file nor a model string like '[A][B|A][C|A:B]'.")
+    found = graph_or_network(item, name)
+    if found is None:
+        raise InputError(f"{name} must be {GRAPHS_TAKEN}, but this is of the type {type(item).__name__}.")
+    return graph_of(found) if isinstance(found, Network) else found
+
+
+def graph_or_network(item: object, name: str) -> BareGraph | Network | None:
+    """Whichever the file or the object holds; None for an object of another type."""
+    if isinstance(item, Network):
+        return item
+    if isinstance(item, str) and is_model_string(item):
+        return model_string.parsed(Source(name, item))
+    if isinstance(item, str | bytes | os.PathLike):
+        return _in_file(InputFile(os.fsdecode(item)))
+    if (text := objects.text_of(item)) is not None:
+        return _in_file(InputFile(name, text.encode()))
+    return objects.graph_from(item, name) if objects.is_graph(item) else network_of(item, name)
+
+
+def form_of(file: InputFile) -> ModuleType | None:
+    for form in model_string, dot, tetrad, edge_list, matrix:
+        if form.recognises(file):
+            return form
+    if file.syntax in ("r", "json"):
+        from bnkl_cli.formats.graphs import bn
+
+        return bn if bn.recognises(file) else None
+    return None
+
+
+def _in_file(file: InputFile) -> BareGraph | Network:
+    if form := form_of(file):
+        return form.read(file)
+    try:
+        return network_in(file)
+    except NotANetwork as error:
+        raise InputError(f"{error}\n  A graph with no parameters may be {FORMS_READ}.") from None

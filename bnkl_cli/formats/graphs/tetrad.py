@@ -1,0 +1,51 @@
+"""Tetrad's text, which causal-learn writes too."""
+
+import re
+
+from bnkl_cli.formats.graphs.builder import GraphBuilder
+from bnkl_cli.formats.input_file import InputFile
+from bnkl_cli.formats.networks.builder import clean_name
+from bnkl_cli.model.dag import BareGraph
+from bnkl_cli.wording import did_you_mean, shortened
+
+_EDGE = re.compile(r"(?:\d+\.\s++)?(.+?)\s([-<o]-[->o])\s++(.+)")
+
+
+def recognises(file: InputFile) -> bool:
+    return file.source.text.startswith("Graph Nodes:", file.first_word_at)
+
+
+def read(file: InputFile) -> BareGraph:
+    builder, section = GraphBuilder(file.name), ""
+    for line, text in enumerate(map(str.strip, file.source.text.split("\n")), start=1):
+        if text.endswith(":"):
+            section = text  # attributes and ambiguous triples may follow the edges
+        elif text and section == "Graph Nodes:":
+            builder.declare(text.strip(";").split(";" if ";" in text else ","), line)
+        elif text and section == "Graph Edges:":
+            _read_edge(builder, text, line)
+    if "Graph Edges:" not in file.source.text:
+        raise builder.error("the line `Graph Edges:` is missing. Is the file cut short?")
+    return builder.build()
+
+
+def _read_edge(builder: GraphBuilder, text: str, line: int) -> None:
+    edge = _EDGE.fullmatch(text)
+    if not edge:
+        raise builder.error(f"expected an edge like `1. A --> B`, but found {shortened(text)}.", line)
+    left, mark, right = edge.groups()
+    # Tetrad may note an edge's properties after it, and a name may hold blanks.
+    while clean_name(right) not in builder.positions and " " in right:
+        right = right.rpartition(" ")[0]
+    for name in left, right:
+        if clean_name(name) not in builder.positions:
+            hint = did_you_mean(name, builder.positions)
+            raise builder.error(f"{shortened(name)} is not among the graph's nodes.{hint}", line)
+    if mark == "-->":
+        builder.arc(left, right, line)
+    elif mark == "<--":
+        builder.arc(right, left, line)
+    elif mark == "---":
+        builder.edge(left, right, line)
+    else:
+        raise builder.not_a_class(f"{left} {mark} {right}", line)

@@ -1,0 +1,213 @@
+import gzip
+import json
+import re
+
+import numpy as np
+import pytest
+
+from bnkl_cli import InputError, LimitError
+from bnkl_cli.formats.graphs.reading import read_graph
+from bnkl_cli.model.dag import dag_over
+from bnkl_cli.model.network import Variable
+
+VARIABLES = [Variable(name, ()) for name in "ABCD"]
+COLLIDER = {"AC", "BC"}
+WITH_EDGE = {"AC", "BC", "AD", "DA"}
+
+
+def arcs_in(item):
+    """Each arc as two letters; an undirected edge is there both ways."""
+    dag = dag_over(read_graph(item, "it"), VARIABLES, "P")
+    arcs = {(parent, child) for child, parents in enumerate(dag.parents) for parent in parents} | dag.undirected
+    return {"ABCD"[parent] + "ABCD"[child] for parent, child in arcs}
+
+
+def warnings_of(item):
+    return " ".join(dag_over(read_graph(item, "it"), VARIABLES, "P").warnings)
+
+
+def r_vector(cells, **attributes):
+    kind = "character" if not cells or isinstance(cells[0], str) else "integer"
+    return {"type": kind, "attributes": attributes, "value": cells}
+
+
+def r_list(**items):
+    return {"type": "list", "attributes": {"names": r_vector(list(items))}, "value": list(items.values())}
+
+
+def serialized_bn(*arcs):
+    nodes = r_list(**{name: r_list(parents=r_vector([])) for name in "ABCD"})
+    matrix = r_vector([arc[end] for end in (0, 1) for arc in arcs], dim=r_vector([len(arcs), 2]))
+    return r_list(learning=r_list(algo=r_vector(["hc"])), nodes=nodes, arcs=matrix)
+
+
+DIRECTED = [
+    "[D][A][B][C|A:B]",
+    '[1] "[D][A][B][C|A:B]"\n',
+    '"","x"\n"1","[D][A][B][C|A:B]"\n',
+    "  [D][A]\n  [B][C|A:B] \n",
+    "from,to\nA,C\nB,C\nA,C\n",
+    '"","from","to"\n"1","A","C"\n"2","B","C"\n',
+    '"from" "to"\n"1" "A" "C"\n"2" "B" "C"\n',
+    "sep=;\nTarget;Source;Weight\nC;A;0,5\n\nC;B;-1\nD;A;0\n",
+    "# learned by hand\nparent\tchild\na\tc\nb\tc\n",
+    ",source,target,weight\n0,A,C,True\n1,B,C,True\n2,C,A,False\n",
+    ",A,B,C,D\nA,0,0,1,0\nB,0,0,1,0\nC,0,0,0,0\nD,0,0,0,0\n",
+    "node,D,C,B,A\nA,0,1,0,0\nB,0,1,0,0\nC,0,0,0,0\nD,0,0,0,0\n",
+    "A,B,C,D\n0,0,-0.3,0\n0,0,1e-3,0\n0,0,0,-0.0\n0,0,0,0\n",
+    ";A;B;C;D\n0;0;0;0,5;0\n1;0;0;0,5;0\n2;0;0;0;0\n3;0;0;0;0\n",
+    '"A" "B" "C" "D"\n"A" 0 0 1 0\n"B" 0 0 1 0\n"C" 0 0 0 0\n"D" 0 0 0 0\n',
+    "  A B C D\nA 0 0 1 0\nB 0 0 1 0\nC 0 0 0 0\nD 0 0 0 0\n",
+    "0 0 1 0\n0 0 1 0\n0 0 0 0\n0 0 0 0\n",
+    "digraph { A -> C; B -> C }",
+    '// note\nSTRICT DiGraph network {\n rankdir=LR node [shape=box]\n {A B} -> "C":n:w [weight=1][x=y] /* } */ }',
+    "digraph { C -> A [dir=back]; B -> C; A -> D [style=invis]; {edge [dir=none]} A -> C }",
+    'digraph { n1 [label="A"]; n2 [label=<<b>B</b>>]; n3 [label="" + "C"]; n1 -> n3; n2 -> n3 }',
+    'digraph { A [label="Age"]; B [label="Blood"]; C [label="\\N"]; A -> C; B -> C }',
+    "Graph Nodes:\nA,B,C,D\n\nGraph Edges:\n1. A --> C dd nl\n2. C <-- B\n\nGraph Attributes:\nBIC: -12.5\n",
+    json.dumps(serialized_bn("AC", "BC")),
+    json.dumps({"learning": {}, "nodes": {name: {} for name in "ABCD"}, "arcs": [["A", "C"], ["B", "C"]]}),
+]
+PARTLY_DIRECTED = [
+    "from,to\nA,C\nB,C\nA,D\nD,A\n",
+    "A,B,C,D\n0,0,1,1\n0,0,1,0\n0,0,0,0\n1,0,0,0\n",
+    'digraph { edge [dir=none] "A" -> "D" ; edge [dir=forward] A -> C ; B -> C }',
+    'digraph { 0 [label="(0) A"] 1 [label=B] 2 [label=C] 3 [label=D] 0 -> 3 [dir="none"] 0 -> 2 1 -> 2 }',
+    "digraph { edge [dir=both, arrowtail=none] A -> C; B -> C; A -> D [arrowhead=none] }",
+    "digraph { B -> C; D -> A -> C; A -> D }",
+    "graph { A -- D; edge [dir=forward]; A -- C; B -- C }",
+    "Graph Nodes:\nA;B;C;D\n\nGraph Edges:\n1. A --> C\n2. B --> C\n3. A --- D\n",
+    json.dumps(serialized_bn("AC", "BC", "AD", "DA")),
+]
+
+
+@pytest.mark.parametrize("text", DIRECTED + PARTLY_DIRECTED)
+def test_every_form_however_it_was_saved(write, text):
+    expected = COLLIDER if text in DIRECTED else WITH_EDGE
+    windows = text.replace("\n", "\r\n")
+    for content in text, gzip.compress(text.encode()), windows.encode("utf-16"), windows.encode("utf-8-sig"):
+        assert arcs_in(write(content)) == expected
+
+
+@pytest.mark.parametrize("text", ["from,to\n", "digraph {}", "[A][B][C][D]", json.dumps(serialized_bn())])
+def test_a_graph_may_have_no_arcs(write, text):
+    assert arcs_in(write(text)) == set()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("from,to\nA,B\nB,C\nC,A\nC,D\n", "line 4: the arcs form a cycle: A -> B -> C -> A"),
+        ("from,to\nA,A\n", "line 2: the arcs form a cycle: A is its own parent"),
+        ("from,to\nA,B\nB,E\nF,A\n", "line 3: P has no variable E, nor F."),
+        ("from,to\nA,B\nC\n", "line 3: the row has 1 cell, but needs 2"),
+        ("from,to\nA,\n", "line 2: a node has no name"),
+        ("from,to,strength,direction\nA,B,0,0\nB,A,0,0\n", "averaged.network"),
+        ("[A|B][B|A][C][D]", "cycle"),
+        ("[A][B]\n[A]", "line 2: the node A is declared twice"),
+        ("[A][B|E]", "line 1, column 7: E, a parent of B, has no brackets"),
+        ("[A][B|A", "line 1, column 4: expected a node"),
+        ("[A][B|A][C]", "lacks D, which P has"),
+        ("A,B,C\n0,1,0\n0,0,1\n", "not square: it has 2 rows and 3 columns"),
+        ("A,B,C\n0,1,0\n0,0\n0,0,0\n", "line 3: the matrix is not square: this row has 2 cells"),
+        ("A,B\n0,1\n0,NA\n", "line 3: cell 2 is NA"),
+        ("A,B\n0,1\nnan,0\n", "line 3: cell 1 is nan"),
+        (",A,B\nA,0,1\nE,0,0\n", "line 3: the rows and the columns have different names: no row is named B"),
+        ("A,A\n0,1\n0,0\n", "line 1: the node A is declared twice"),
+        ("0,1\n0,0\n", "has 2 rows and no names, and P has 4 variables"),
+        ("digraph {\n A -> ;\n}", "line 2, column 7: this is not valid DOT; expected"),
+        ("digraph {\n A -> B", "the file ends too soon"),
+        ("digraph {\n A -> B [dir=both] }", "line 2: the edge between A and B is neither"),
+        ("digraph {\n A -> B [arrowhead=odot] }", "no class of DAGs"),
+        ("Graph Nodes:\nA;B;C;D\nGraph Edges:\n1. A <-> B\n", "line 4: A <-> B is neither"),
+        ("Graph Nodes:\nA;B;C;D\nGraph Edges:\n1. A o-> B\n", "no class of DAGs"),
+        ("Graph Nodes:\nA;B;C;D\nGraph Edges:\n1. A --> E\n", "line 4: E is not among"),
+        ("Graph Nodes:\nA;B;C;D\nGraph Edges:\n1. A -\n", "line 4: expected an edge"),
+        ("Graph Nodes:\nA;B;C;D\n", "cut short"),
+        ("A,B\nC,D\n", "an edge list headed from,to"),
+        ('{"learning": {}, "nodes": {}, "arcs": [1]}', "two columns of names"),
+    ],
+)
+def test_a_bad_graph_is_refused_with_the_place_and_the_cause(write, text, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        arcs_in(write(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("0,0,1,0\n0,0,1,0\n0,0,0,0\n0,0,0,0\n", "in the order of P: A, B, C, D"),
+        ("A,B,C,D\n0,-1,0,0\n1,0,0,0\n0,0,0,0\n0,0,0,0\n", "causal-learn"),
+        ("from,to,type\nA,B,---\n", "whatever it has under type"),
+        ("from,to\na,B\n", "took the variable a as A"),
+        ("digraph { A -> B -> A }", "both ways as an undirected edge, between A and B"),
+    ],
+)
+def test_what_was_assumed_is_said(write, text, warning):
+    assert warning in warnings_of(write(text))
+
+
+def test_a_matrix_may_name_its_nodes_like_keywords_or_numbers(write):
+    assert read_graph(write("class,node\n0,1\n0,0\n"), "").names == ["class", "node"]
+    graph = read_graph(write("1,0\n0,1\n0,0\n"), "")
+    assert (graph.names, graph.arcs) == (["1", "0"], [(0, 1)])
+
+
+def test_deep_nesting_is_refused(write):
+    with pytest.raises(LimitError, match="nested"):
+        arcs_in(write("digraph " + "{" * 2000 + "}" * 2000))
+
+
+def test_one_of_several_graphs_is_picked_by_name(write):
+    path = write(json.dumps(r_list(hc=serialized_bn("AC", "BC"), pc=serialized_bn("AB", "BA"))), "graphs.json")
+    assert (arcs_in(path + "#hc"), arcs_in(path + "#pc")) == (COLLIDER, {"AB", "BA"})
+    with pytest.raises(InputError, match="several graphs: hc, pc"):
+        arcs_in(path)
+    with pytest.raises(InputError, match="no graph named tabu"):
+        arcs_in(path + "#tabu")
+
+
+def test_graphs_in_memory():
+    import networkx
+    import pandas
+    from pgmpy.base import DAG, PDAG
+    from pgmpy.models import DiscreteBayesianNetwork
+
+    pairs = [("A", "C"), ("B", "C")]
+    graph = networkx.DiGraph(pairs)
+    graph.add_node("D")
+    tables = networkx.to_pandas_edgelist(graph), networkx.to_pandas_adjacency(graph), pandas.DataFrame(pairs)
+    array = networkx.to_numpy_array(graph, list("ABCD"))
+    for item in "[A][B][D][C|A:B]", pairs, graph, graph.edges, DAG(pairs), DiscreteBayesianNetwork(pairs), array:
+        assert arcs_in(item) == COLLIDER
+    assert arcs_in(tables[0]) == arcs_in(tables[1]) == arcs_in(tables[2].set_axis(["from", "to"], axis=1)) == COLLIDER
+    assert arcs_in(PDAG(pairs, [("A", "D")])) == WITH_EDGE
+    assert arcs_in(networkx.Graph(pairs)) == {"AC", "CA", "BC", "CB"}
+
+
+def test_pyagrums_graphs(write):
+    import pyagrum
+
+    network = pyagrum.fastBN("D<-A->C<-B")
+    essential = pyagrum.EssentialGraph(network)
+    assert arcs_in(network) == arcs_in(write(network.toDot())) == arcs_in(network.dag()) == {"AC", "BC", "AD"}
+    assert arcs_in(essential) == arcs_in(essential.pdag()) == WITH_EDGE
+
+
+def test_other_objects_are_told_what_is_taken():
+    from pgmpy.base import ADMG
+
+    for item, message in (7, "list of .* pairs.* type int"), (np.ones((2, 3)), "square"), (ADMG(), "hidden causes"):
+        with pytest.raises(InputError, match=message):
+            read_graph(item, "dag")
+
+
+def test_fit_and_decompose_take_any_form(bnkl, write):
+    edges = write("from,to\nX1,X4\nX4,X1\nX4,X3\nX3,X4\nX2,X3\nX3,X2\n")
+    assert bnkl.json("fit", "observations.csv", "--dag", edges, "-o", "fit.json")["arcs"] == 3
+    bnkl("compose", "gaussian-p.json", "-o", "joint.json")
+    lost = [
+        bnkl.json("decompose", "joint.json", "--dag", dag, "-o", "back.json")["value"]
+        for dag in (edges, "[X1][X4|X1][X3|X4][X2|X3]")
+    ]
+    assert lost[0] == pytest.approx(lost[1])
