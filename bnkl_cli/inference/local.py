@@ -7,6 +7,8 @@ import numpy as np
 from bnkl_cli.model.network import Array
 
 LOG_2_PI_E = math.log(2 * math.pi * math.e)
+CLOSE = 1e-4  # a KL below this is worked out again from the differences of the parameters
+NOTHING = 1e-24  # a KL below this comes from the parameters' last digits, and counts as 0
 
 
 def log(array: Array) -> Array:
@@ -27,10 +29,31 @@ def row_entropy(rows: Array) -> Array:
     return 0.0 - (rows * np.log(np.where(rows > 0, rows, 1.0))).sum(axis=-1)
 
 
+def above_log1p(x: Array) -> Array:
+    """x − log(1 + x), to full precision however small x is. It must be above −1."""
+    series = x * x * (1 / 2 - x * (1 / 3 - x * (1 / 4 - x / 5)))
+    return np.where(np.abs(x) < 1e-3, series, x - np.log1p(x))
+
+
 def row_kl(p_rows: Array, q_rows: Array) -> Array:
+    """The KL between rows, which are along the last axis and have the same shape."""
     possible = p_rows > 0
     ratios = np.log(np.where(possible, p_rows, 1.0)) - log(np.where(possible, q_rows, 1.0))
-    return np.maximum((p_rows * ratios).sum(axis=-1), 0.0)
+    found = np.asarray((p_rows * ratios).sum(axis=-1))
+    close = found < CLOSE
+    if close.any():
+        found[close] = _close_row_kl(p_rows[close], q_rows[close], ratios[close])
+    return found
+
+
+def _close_row_kl(p_rows: Array, q_rows: Array, log_ratios: Array) -> Array:
+    """As Σ [p log(p/q) + q − p], whose terms are never negative, and so cancel nothing."""
+    gaps = q_rows - p_rows
+    terms = p_rows * log_ratios + gaps
+    near = (np.abs(gaps) < p_rows / 2) & (gaps != 0)
+    terms[near] = p_rows[near] * above_log1p(gaps[near] / p_rows[near])
+    found = terms.sum(axis=-1)
+    return np.where(found < NOTHING, 0.0, found)
 
 
 def normal_entropy(variance: Array) -> Array:
@@ -47,4 +70,12 @@ def normal_kl(p_variance: Array, q_variance: Array, excess: Array, own: Array | 
         p_variance, q_variance = np.where(regular, p_variance, 1.0), np.where(regular, q_variance, 1.0)
         excess, own = np.where(regular, excess, 0.0), np.where(regular, own, 1.0)
     half_log_ratio = np.log(np.sqrt(p_variance) / np.sqrt(q_variance))  # the ratio itself can underflow
-    return 0.5 * (own * p_variance / q_variance - 1) - half_log_ratio + 0.5 * excess / q_variance
+    found = 0.5 * ((own * p_variance + excess) / q_variance - 1) - half_log_ratio
+    close = np.abs(found) < CLOSE
+    if not close.any():
+        return found
+    gap = p_variance - q_variance
+    close &= np.abs(gap) < q_variance / 2
+    of_variances = above_log1p(np.where(close, gap, 0.0) / q_variance)
+    refined = 0.5 * (of_variances + ((own - 1) * p_variance + excess) / q_variance)
+    return np.where(close, np.where(np.abs(refined) < NOTHING, 0.0, refined), found)

@@ -1,6 +1,7 @@
 """Exact entropy and KL from the local distributions: the default method."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -81,13 +82,16 @@ def kl_terms(reference: Reference, q: Network, *, discrete_only: bool = False) -
         faults += verdict(p, q, exact_evidence(marginals, q, exact), infinite_anyway=bool(faults))
         values[[fault.node for fault in faults]] = math.inf
 
-    return Terms(values, _rounded_total(values, rewired), faults, warnings)
+    return Terms(values, rounded_total(p, q.parents, values), faults, warnings)
 
 
-def _rounded_total(values: Array, rewired: list[int]) -> float:
-    """Set to 0 the terms, and the sum, that are all rounding error. A `rewired` node's term is a difference."""
+def rounded_total(p: Network, parents: Sequence[Scope], values: Array) -> float:
+    """The sum of the terms for a Q with these parents. It, and each of `values`, becomes 0 if it is all rounding."""
+    rewired = [i for i, scope in enumerate(parents) if scope != p.parents[i] and set(scope) != set(p.parents[i])]
     noise = ROUNDING * (1 + np.abs(values[rewired]))
-    values[rewired] = np.where(np.abs(values[rewired]) < noise, 0.0, values[rewired])
+    for i, least in zip(rewired, noise.tolist()):
+        if abs(values[i]) < least and _is_difference(p, parents[i], i):
+            values[i] = 0.0
     values[(values < 0) & (values > -ROUNDING)] = 0.0
     total = total_of(values)
     if total < -1e6 * noise.sum():
@@ -95,6 +99,14 @@ def _rounded_total(values: Array, rewired: list[int]) -> float:
             "the KL is lost in rounding error: the networks' scales are too far apart. Rescale the variables."
         )
     return 0.0 if total < noise.sum() and values.min() < 0 else total
+
+
+def _is_difference(p: Network, parents: Scope, i: int) -> bool:
+    """Whether the term is a difference of larger numbers, and not an average of KLs, when Q has these parents."""
+    if any(p.position[j] > p.position[i] for j in parents):
+        return True
+    ours, theirs = set(p.parents[i]), set(parents)
+    return i in p.discrete and not (ours <= theirs or theirs <= ours)
 
 
 def family_marginal(reference: Reference, q: Network, i: int) -> Array:
@@ -107,13 +119,23 @@ def family_marginal(reference: Reference, q: Network, i: int) -> Array:
 
 def table_like(network: Network, other: Network, i: int) -> Array:
     """A node's table with its parents in the order that `other` gives them."""
-    return network.discrete[i].table.transpose(*map(network.parents[i].index, other.parents[i]), -1)
+    return _table_over(network, i, other.parents[i])
+
+
+def _table_over(network: Network, i: int, parents: Scope) -> Array:
+    """A node's table with an axis for each of `parents`, which include its own."""
+    own = network.parents[i]
+    table = network.discrete[i].table.transpose(*[own.index(j) for j in parents if j in own], -1)
+    if len(own) == len(parents):
+        return table
+    absent = [axis for axis, j in enumerate(parents) if j not in own]
+    return np.broadcast_to(np.expand_dims(table, absent), network.shape((*parents, i)))
 
 
 def _discrete_term(reference: Reference, q: Network, i: int) -> float:
-    p = reference.network
-    weights = reference.marginals.of(p.parents[i])
-    if has_same_parents(p, q, i):
-        return expectation(weights, row_kl(p.discrete[i].table, table_like(q, p, i)))
-    cross_entropy = -expectation(family_marginal(reference, q, i), log(q.discrete[i].table))
-    return cross_entropy - expectation(weights, row_entropy(p.discrete[i].table))
+    p, marginals = reference.network, reference.marginals
+    if _is_difference(p, q.parents[i], i):
+        cross_entropy = -expectation(family_marginal(reference, q, i), log(q.discrete[i].table))
+        return cross_entropy - expectation(marginals.of(p.parents[i]), row_entropy(p.discrete[i].table))
+    parents = max(p.parents[i], q.parents[i], key=len)
+    return expectation(marginals.of(parents), row_kl(_table_over(p, i, parents), _table_over(q, i, parents)))
