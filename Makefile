@@ -3,7 +3,7 @@ BIN := .venv/bin
 # An editable install is not compiled, and with PYTHONDONTWRITEBYTECODE set every start would pay for that.
 COMPILE := @$(BIN)/python -m compileall -q bnkl_cli
 
-.PHONY: run test bench same-output
+.PHONY: run test picture bench same-output
 
 run: .venv/installed
 	$(COMPILE)
@@ -18,6 +18,9 @@ test: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q
+
+picture: .venv/installed-dev
+	$(BIN)/bnkl kl sample_networks/asia.bif sample_networks/asia-rough.bif --plot docs/kl.svg
 
 # make bench [NETWORKS=folder] [ONLY="discrete gaussian"]; see docs/benchmarks.md
 bench: .venv/installed-dev

@@ -1,9 +1,11 @@
+import doctest
 import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from conftest import ROOT
 from pictures import svg_texts
 
 PAIR = ("asia.bif", "asia-rough.bif")
@@ -63,3 +65,13 @@ def test_matplotlib_is_not_imported_without_a_picture(bnkl):
     command = [sys.executable, "-X", "importtime", "-m", "bnkl_cli", "kl", *PAIR]
     imports = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stderr
     assert "numpy" in imports and "matplotlib" not in imports
+
+
+def test_the_manuals_picture_is_up_to_date(bnkl):
+    bnkl("kl", *PAIR, "--plot", "kl.svg")
+    assert sorted(svg_texts("kl.svg")) == sorted(svg_texts(ROOT / "docs" / "kl.svg")), "run `make picture`"
+
+
+def test_the_manuals_python_example(bnkl):
+    outcome = doctest.testfile(str(ROOT / "docs" / "pictures.md"), module_relative=False, encoding="utf-8")
+    assert outcome.attempted and not outcome.failed

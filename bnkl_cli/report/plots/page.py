@@ -26,6 +26,7 @@ _KEY_WIDTH = 4.6 * SIZE  # of a legend's entry, less its words
 _KEY_HEIGHT = 1.6 * SIZE
 _STYLE = {
     "font.size": SIZE,
+    "font.sans-serif": ["DejaVu Sans", "Verdana"],  # an SVG's viewer may lack the first; the second is as wide
     "text.color": INK,
     "text.parse_math": False,  # a name like $x$ is no formula
     "text.hinting": "none",  # so that text is as wide in pixels as it was measured
