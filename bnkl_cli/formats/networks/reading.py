@@ -21,6 +21,17 @@ def read_network(path: str) -> Network:
 
 def network_in(file: InputFile) -> Network:
     """The network in a file that has been read already. Raises `NotANetwork` if it is in no known format."""
+    try:
+        return _read(file)
+    except InputError:
+        from bnkl_cli.formats.networks import foreign
+
+        if named := foreign.refusal(file):
+            raise named from None
+        raise
+
+
+def _read(file: InputFile) -> Network:
     found = _format_of(file)
     if found is None:
         from bnkl_cli.formats.networks.unknown import refusal
