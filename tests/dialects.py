@@ -38,6 +38,36 @@ potential (A |) {{ data = (1 3); experience = 4; }}
 potential (B) {{ data = (0.2 0.3 0.5); }}
 potential (C | A B) {{ data = ((({CHILD_FASTEST}))); }}
 """
+DNE = f"""// ~->[DNET-1]->~
+bnet n {{
+comment = "over two lines; \\
+\twith a \\"quote\\" // and }}";
+visual V1 {{ nodefont = font {{shape= "Arial"; size= 9;}}; NodeSet Node {{BuiltIn = 1;}}; }};
+node A {{ kind = NATURE; discrete = TRUE; states = (x, y); levels = (1, 0); parents = (); probs = (0.25, 0.75); }};
+node Title {{ kind = CONSTANT; discrete = FALSE; parents = (); title = "A title"; }};
+node B {{ numstates = 3; statetitles = ("u", "v", "w"); probs = (0.2, 0.3, 0.5); user U1 {{ states = "no"; }}; }};
+node C {{
+\tstates = (on, off);
+\tparents = (A, B);
+\tprobs = // on off // A B ;
+\t\t((({CHILD_FASTEST.replace(" ", ", ")})));
+\tvisual V1 {{ link 1 {{ path = ((1, 2), (3, 4)); }}; }};
+\t}};
+}};
+"""
+UAI = f"""# A comment
+BAYES
+3
+2 3 2
+3
+3 0 1 2
+1 0
+1 1 # B
+
+12 {CHILD_FASTEST}
+2 0.25 0.75
+3 0.2 0.3 0.5
+"""
 
 
 def _xmlbif(state, block, numbers):
@@ -88,6 +118,7 @@ DIALECTS = {
     + "probability ( C | A, B ) {"
     + "".join(f"(0, 0, 0) : {p}, {1 - p};" for p in ROWS.values())
     + "}",
+    "dne": DNE,
     "xmlbif 0.3": _xmlbif("OUTCOME", "DEFINITION", CHILD_FASTEST),
     "bare xmlbif": _xmlbif("OUTCOME", "DEFINITION", CHILD_FASTEST).replace("<BIF>", "").replace("</BIF>", ""),
     "xmlbif 0.2": _xmlbif("VALUE", "PROBABILITY", CHILD_SLOWEST).replace("<?xml", "<?XML"),

@@ -92,7 +92,7 @@ def is_graph(value: Any) -> bool:
 
 def with_lists_opened(objects: dict[str, Any]) -> dict[str, Any]:
     """A list of bnlearn's objects gives way to them. They go by name or position, after the list's name and a slash."""
-    opened = {}
+    opened: dict[str, Any] = {}
     for name, value in objects.items():
         members = {}
         if isinstance(value, list):

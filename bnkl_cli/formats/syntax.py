@@ -1,4 +1,4 @@
-"""What BIF, NET and DSC share: Lark parsing, comments, quoting, and lists of names and numbers."""
+"""What the formats with a grammar share: Lark parsing, comments, quoting, and lists of numbers."""
 
 import os
 import re
@@ -21,8 +21,10 @@ _TERMINALS_IN_WORDS = {
     "BELIEF_NETWORK": "'belief network'",
     "DEFAULT": "'default'",
     "FAMILY": "a node and its parents in round brackets",
+    "HEADING": "a block",
     "LINK": "'->'",
     **dict.fromkeys(("NAME", "WORD", "NUMERAL", "STRING", "HTML"), "a name"),
+    "_NODE": "'node'",
     "PROPERTY": "'property'",
     "ROWS": "a row like '(a, b) 0.5, 0.5;'",
     "TABLE": "'table'",
@@ -82,7 +84,7 @@ def parse_tree(source: Source, grammar: str, text: str) -> Tree[Token]:
         {
             _TERMINALS_IN_WORDS.get(name) or f"'{parser.get_terminal(name).pattern.value}'"
             for name in expected
-            if name not in ("$END", "OTHER_NODE", "PROSE", "ROW")
+            if name not in ("$END", "CLASSES", "OTHER_NODE", "PROSE", "ROW")
         }
     )
     found = "the file ends too soon" if at_end else f"this is not valid {grammar.upper()}"
@@ -133,7 +135,8 @@ def numbers_in(source: Source, text: str, offset: int, separators: str = ",") ->
         return as_numbers(text.split(), text)
     except ValueError:
         word = next(word for word in re.finditer(r"\S+", text) if not _is_number(word[0]))
-    raise source.error_at(offset + word.start(), f"expected a number or ';', but found {shortened(word[0], 30)}.")
+    expected = "a number or ';'" if separators else "a number"
+    raise source.error_at(offset + word.start(), f"expected {expected}, but found {shortened(word[0], 30)}.")
 
 
 def _is_number(word: str) -> bool:

@@ -25,6 +25,7 @@ from bnkl_cli.model.network import (
 from bnkl_cli.wording import counted, did_you_mean, listed, magnitude, shortened
 
 MAX_TABLE_CELLS = 100_000_000  # over all the tables of a network
+MOST_NAMELESS_STATES = 2_000_000
 # How far a row's sum may be from 1. The margin keeps exactly 0.999 and 0.95 on the lenient side.
 SILENT_SLACK = 0.001 + 1e-12
 WARNED_SLACK = 0.05 + 1e-12
@@ -58,6 +59,7 @@ class Builder:
         self._warnings: list[str] = []
         self.rescaled: list[tuple[int, str]] = []
         self._cells = 0
+        self._nameless_states = 0
 
     def error(self, cause: str, line: Line = None) -> InputError:
         return InputError(f"{self.source}, line {line}: {cause}" if line else f"{self.source}: {cause}")
@@ -79,12 +81,23 @@ class Builder:
     def declare_discrete(self, name: str, states: Sequence[str] | int, line: Line = None) -> None:
         """`states` is their names, or their number where the file does not name them."""
         named = not isinstance(states, int)
+        if isinstance(states, int):
+            self._count_nameless(states, name)
         labels = tuple(map(str, range(1, states + 1)) if isinstance(states, int) else map(clean_name, states))
         if not labels or not all(labels):
             raise self.error(f"{name} has {'a state with no name' if labels else 'no states'}.", line)
         if repeated := _repeated(labels):
             raise self.error(f"{name} lists the state {repeated} twice.", line)
         self._declare(Variable(clean_name(name), labels, named), line)
+
+    def _count_nameless(self, count: int, name: str) -> None:
+        """A few digits in a file can ask for any number of states."""
+        self._nameless_states += count
+        if self._nameless_states > MOST_NAMELESS_STATES:
+            raise LimitError(
+                f"{self.source}: with {name} the network has {magnitude(self._nameless_states)} states without "
+                f"names, and the limit is {magnitude(MOST_NAMELESS_STATES)}. Merge some of them."
+            )
 
     def _declare(self, variable: Variable, line: Line) -> None:
         if not variable.name:
@@ -191,6 +204,13 @@ class FamilyBuilder:
         for first in range(0, self.row_count, _ROWS_AT_ONCE):
             self._normalise(rows[first : first + _ROWS_AT_ONCE], first, weights, hint)
         self.builder.nodes[self.child] = DiscreteNode(self.parents, rows.reshape((*self.shape, size)))
+
+    def certain_rows(self, results: Sequence[int | None]) -> Array:
+        """A deterministic node's table, from the position of its state in each row. None leaves a row undefined."""
+        table = np.zeros((len(results), len(self.states)))
+        defined = [row for row, result in enumerate(results) if result is not None]
+        table[defined, np.array([results[row] for row in defined], np.intp)] = 1
+        return table
 
     def _normalise(self, rows: Array, first: int, weights: bool, hint: str) -> None:
         """Check the rows from number `first` on, and make each sum to 1 in place."""

@@ -33,6 +33,8 @@ FORMATS = (
     Format("bif", "BIF", ("text",), ("bif",), is_written=True),
     Format("net", "Hugin NET", ("text",), ("net",), is_written=True, holds_continuous=True),
     Format("dsc", "DSC", ("text",), ("dsc",), is_written=True),
+    Format("dne", "Netica's .dne", ("text",), ("dne", "dnet")),
+    Format("uai", "UAI", ("text",), ("uai",)),
     Format("xmlbif", "XMLBIF", ("xml",)),
     Format("xdsl", "XDSL", ("xml",)),
     Format(

@@ -8,12 +8,13 @@ import numpy as np
 from lark import Token
 
 from bnkl_cli.formats.input_file import InputFile
+from bnkl_cli.formats.networks.attributes import Attributes, attributes_of, value_of, value_offset
 from bnkl_cli.formats.networks.blocks import family_of
 from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.networks.name_lists import INTERVAL
 from bnkl_cli.formats.networks.spelling import family_header, rows_as_text
 from bnkl_cli.formats.source import Source, check_nesting
-from bnkl_cli.formats.syntax import STRING, Block, numbers_in, parse, quoted, start_of, unquoted, without_comments
+from bnkl_cli.formats.syntax import STRING, Block, numbers_in, parse, quoted, unquoted, without_comments
 from bnkl_cli.model.network import DiscreteNode, GaussianNode, Network
 from bnkl_cli.wording import listed, shortened
 
@@ -36,8 +37,7 @@ _OTHER_KINDS = {
     "instance": "an instance node, which stands for another network",
     "function": "a function node, given by an expression",
 }
-
-Attributes = dict[str, Token]
+_DEFINING_KEYS = ("data", "states")
 
 
 def recognises(file: InputFile) -> bool:
@@ -57,18 +57,18 @@ def read(file: InputFile) -> Network:
         if block.kind in ("discrete", "continuous"):
             token, *statements = block.tokens
             name = unquoted(token)
-            attributes = _attributes(builder, statements)
+            attributes = attributes_of(builder, statements, _DEFINING_KEYS)
             if block.kind == "discrete":
                 builder.declare_discrete(name, _states(attributes), token.line)
             else:
                 builder.declare_continuous(name, token.line)
             if TRUE_NAME in attributes:
-                true_names[name] = clean_name(unquoted(_value(attributes[TRUE_NAME])))
+                true_names[name] = clean_name(unquoted(value_of(attributes[TRUE_NAME])))
     for block in blocks:
         if block.kind == "potential":
             header, *statements = block.tokens
             family = family_of(builder, header, has_commas=False)
-            _read_potential(source, family, _attributes(builder, statements))
+            _read_potential(source, family, attributes_of(builder, statements, _DEFINING_KEYS))
     builder.rename(true_names)
     return builder.build()
 
@@ -82,23 +82,10 @@ def _check_plain(builder: Builder, blocks: list[Block]) -> None:
         raise builder.error(f"the file holds {classes} classes. Save the one you want by itself.")
 
 
-def _attributes(builder: Builder, statements: list[Token]) -> Attributes:
-    attributes: Attributes = {}
-    for token in statements:
-        key = token[: token.index("=")].strip()
-        if attributes.setdefault(key, token) is not token and key in ("data", "states"):
-            raise builder.error(f"`{key}` is given twice. Keep one.", token.line)
-    return attributes
-
-
-def _value(attribute: Token) -> str:
-    return attribute[attribute.index("=") + 1 : -1]
-
-
 def _items(attribute: Token | None) -> list[str]:
     if attribute is None:
         return []
-    inside = _value(attribute).strip().removeprefix("(").removesuffix(")")
+    inside = value_of(attribute).strip().removeprefix("(").removesuffix(")")
     return [unquoted(item).strip() for item in _ITEM.findall(inside)]
 
 
@@ -120,8 +107,8 @@ def _read_potential(source: Source, family: FamilyBuilder, attributes: Attribute
         raise family.builder.not_a_bayesian_network(family.name, "given by expressions (model_data)", family.line)
     if "data" not in attributes:
         raise family.error(f"the potential of {family.name} has no data. Add `data = (...);`.")
-    text = _value(attributes["data"])
-    offset = start_of(attributes["data"]) + len(attributes["data"]) - len(text) - 1
+    text = value_of(attributes["data"])
+    offset = value_offset(attributes["data"])
     check_nesting(text, b"(", b")", source.name)
     if family.states:
         family.set_table(numbers_in(source, text, offset, "(),"), weights=True)

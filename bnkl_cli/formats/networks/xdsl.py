@@ -59,9 +59,7 @@ def _deterministic(node: Element, family: FamilyBuilder) -> Array:
         raise family.error(f"{family.name} results in {listed(unknown)}, but its states are {listed(position)}.")
     if len(results) != family.row_count:
         raise family.error(f"{family.name} lists {len(results)} resulting states, but needs {family.row_count}.")
-    table = np.zeros((len(results), len(position)))
-    table[np.arange(len(results)), [position[state] for state in results]] = 1
-    return table
+    return family.certain_rows([position[state] for state in results])
 
 
 def _noisy_max(node: Element, family: FamilyBuilder) -> Array:

@@ -8,7 +8,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from conftest import DATA, SAMPLES
-from dialects import BIF, BIF_HEAD, CHILD_FASTEST, DIALECTS, NET, PGMPY, ROWS, xdsl
+from dialects import BIF, BIF_HEAD, CHILD_FASTEST, DIALECTS, NET, PGMPY, ROWS, UAI, xdsl
 from oracle import gaussian_net
 
 from bnkl_cli import BnklError, InputError, LimitError, entropy, kl, load
@@ -36,7 +36,7 @@ SAVED_AS = {
 }
 
 
-@pytest.mark.parametrize("dialect", ["bif rows", "net", "dsc", "xmlbif 0.3", "xdsl", "json"])
+@pytest.mark.parametrize("dialect", ["bif rows", "net", "dsc", "dne", "xmlbif 0.3", "xdsl", "json"])
 @pytest.mark.parametrize("saved", SAVED_AS)
 def test_encodings_and_standard_input(bnkl, write, dialect, saved):
     text = DIALECTS[dialect].replace("off", "öff")
@@ -236,6 +236,11 @@ def test_the_stated_limits(write, monkeypatch):
     wide = "".join(f"variable {name} {{ type discrete [2] {{a, b}}; }}" for name in names)
     too_much = {
         "cells": wide + f"probability ({' '.join(names)}) {{ default 0.5, 0.5; }}",
+        "states without names": "BAYES 2 3 1000000000000",
+        "with A the network has": "bnet n { node A { numstates = 1000000000; }; };",
+        "with the table of 40": f"BAYES 41 {'2 ' * 41} 41 41 {' '.join(map(str, range(41)))} {'1 0 ' * 40}",
+        "with the table of C": "bnet n {node A {numstates=20000; functable=#0;} node C {numstates=20000; parents=A;}}",
+        "100 levels": "bnet n {" + "visual V {" * 100_000,
         "nested": "[" * 100_000,
         "levels deep": "<BIF>" + "<a>" * 100_000,
     }
@@ -264,7 +269,7 @@ def mutated(data, chance):
     return b"".join(pieces)
 
 
-SOURCES = {name: text.encode() for name, text in (DIALECTS | {"pgmpy": PGMPY}).items()}
+SOURCES = {name: text.encode() for name, text in (DIALECTS | {"pgmpy": PGMPY, "uai": UAI}).items()}
 SOURCES |= {path.name: path.read_bytes() for path in (*DATA.glob("ferry*.json"), *SAMPLES.glob("clg-*"))}
 SOURCES["rds"] = gzip.decompress((DATA / "ferry.rds").read_bytes())
 
