@@ -71,7 +71,7 @@ def _from_terms(p: Network, q: Network, terms: Terms, settings: Settings, method
     if faults := with_absences(q, terms.faults):
         result = replace(result, causes=causes(p, faults), cause_count=cause_count(faults))
     if settings.by_node:
-        nodes = tuple(node_term(p, q, i, value) for i, value in enumerate(terms.values.tolist()))
+        nodes = tuple(node_term(p, q.parents, i, value) for i, value in enumerate(terms.values.tolist()))
         result = replace(result, nodes=nodes)
     return result
 

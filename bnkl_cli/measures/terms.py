@@ -1,7 +1,7 @@
 """A value as a sum over nodes, and why it is infinite if it is."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -68,15 +68,15 @@ def causes(network: Network, faults: list[Fault]) -> tuple[Cause, ...]:
     return tuple(sorted(found, key=lambda cause: -cause.mass))
 
 
-def node_term(p: Network, q: Network, i: int, value: float) -> NodeTerm:
-    lost = [j for j in p.parents[i] if j not in q.parents[i]]
-    gained = [j for j in q.parents[i] if j not in p.parents[i]]
+def node_term(p: Network, q_parents: Sequence[Scope], i: int, value: float) -> NodeTerm:
+    lost = [j for j in p.parents[i] if j not in q_parents[i]]
+    gained = [j for j in q_parents[i] if j not in p.parents[i]]
     return NodeTerm(
         p.names[i],
         value,
         kept_parents=tuple(p.names[j] for j in p.parents[i] if j not in lost),
-        missing_parents=tuple(p.names[j] for j in lost if i not in q.parents[j]),
+        missing_parents=tuple(p.names[j] for j in lost if i not in q_parents[j]),
         extra_parents=tuple(p.names[j] for j in gained if i not in p.parents[j]),
-        reversed_parents=tuple(p.names[j] for j in lost if i in q.parents[j]),
+        reversed_parents=tuple(p.names[j] for j in lost if i in q_parents[j]),
         reversed_children=tuple(p.names[j] for j in gained if i in p.parents[j]),
     )

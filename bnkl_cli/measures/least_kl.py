@@ -1,0 +1,84 @@
+"""The least KL that a graph with no parameters allows: that of the best network on it."""
+
+import math
+from dataclasses import replace
+
+from bnkl_cli.errors import BnklError, InputError, LimitError
+from bnkl_cli.limits import ESTIMATE_INSTEAD
+from bnkl_cli.measures.projection import Singular, structure_terms
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.result import Result, finished
+from bnkl_cli.measures.settings import Settings
+from bnkl_cli.measures.terms import Terms, cause_count, causes, node_term
+from bnkl_cli.model.dag import BareGraph, Dag, dag_over
+from bnkl_cli.model.equivalence import structural_hamming_distance
+from bnkl_cli.model.graph import with_descendant_among
+
+FAR_BETTER = 2 / 3  # of the KL
+
+
+def least_kl(reference: Reference, dag: Dag, settings: Settings) -> Result:
+    """By node, and exact whatever the method."""
+    p = reference.network
+    try:
+        terms = _terms(reference, dag)
+    except Singular as error:
+        raise InputError(f"{error} Score it with parameters instead: --fit DATA.") from None
+    except LimitError as error:
+        raise LimitError(str(error).replace(ESTIMATE_INSTEAD, f"add --fit DATA and {ESTIMATE_INSTEAD}")) from None
+    warnings = list(terms.warnings)
+    if settings.method != "sparse":
+        warnings.append(f"--method {settings.method} needs parameters, so sparse scored the bare graphs.")
+    if settings.trace:
+        warnings.append("--trace shows nothing for a bare graph.")
+    nodes = tuple(node_term(p, dag.parents, i, value) for i, value in enumerate(terms.values.tolist()))
+    result = Result(
+        quantity="kl",
+        value=terms.total,
+        family=p.family,
+        method="sparse",
+        exact=True,
+        structure=terms.total,
+        nodes=nodes,
+    )
+    if terms.faults:
+        result = replace(result, causes=causes(p, terms.faults), cause_count=cause_count(terms.faults))
+    return finished(result, warnings, settings.unit)
+
+
+def _terms(reference: Reference, dag: Dag) -> Terms:
+    p = reference.network
+    reference.check_defined(reference.as_read)
+    # Given its own parents, a node is independent of others that are not its descendants. They would only cost work.
+    added = [set(parents).difference(own) for own, parents in zip(p.parents, dag.parents)]
+    informed = with_descendant_among(p.parents, list(map(list, added)))
+    needed = [
+        own if i not in informed and set(own) <= set(parents) else parents
+        for i, (own, parents) in enumerate(zip(p.parents, dag.parents))
+    ]
+    return structure_terms(reference, needed)
+
+
+def transposition_warnings(reference: Reference, graph: BareGraph, dag: Dag) -> list[str]:
+    """A warning if the graph is a matrix that was likely written from column to row."""
+    p = reference.network
+    if not graph.is_matrix:
+        return []
+    try:
+        transposed = dag_over(graph.transposed(), p.variables, p.source)
+    except InputError:
+        return []
+    shd, transposed_shd = (structural_hamming_distance(p.parents, each.parents) for each in (dag, transposed))
+    if transposed_shd >= shd or _total(reference, transposed) >= FAR_BETTER * _total(reference, dag):
+        return []
+    return [
+        f"{graph.source}: its transpose fits {p.source} far better, with an SHD of {transposed_shd} against {shd}. "
+        "A matrix is read from row to column, and pcalg writes it the other way: if so, transpose it."
+    ]
+
+
+def _total(reference: Reference, dag: Dag) -> float:
+    try:
+        return _terms(reference, dag).total
+    except BnklError:
+        return math.inf
