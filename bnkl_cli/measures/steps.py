@@ -21,6 +21,7 @@ class Grid(NamedTuple):
     rows: Sequence[Sequence[Cell]]
     decimals: int = 4
     labels: int = 1  # this many leading columns say what a row is about
+    first_label_suffices: bool = False  # a narrow terminal may then drop the others, to keep the table whole
 
 
 class Equation(NamedTuple):

@@ -39,6 +39,8 @@ def tables(grid: Grid, width: int) -> Iterator[RenderableType]:
     """The grid as one table or, where it is too wide, as several that repeat its labels."""
     columns = _columns(grid, width)
     parts = _parts(columns, grid.labels, width)
+    if len(parts) > 1 and grid.first_label_suffices:
+        parts = _parts(columns[:1] + columns[grid.labels :], 1, width)
     for part in parts:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), pad_edge=False, border_style="dim")
         cells = []
