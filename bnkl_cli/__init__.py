@@ -5,10 +5,22 @@ from typing import TYPE_CHECKING
 from bnkl_cli.errors import BnklError, InputError, LimitError
 
 if TYPE_CHECKING:
-    from bnkl_cli.api.public import Network, Result, entropy, kl, load, save
+    from bnkl_cli.api.public import Network, Ranking, Result, compare, entropy, kl, load, save
 
 __version__ = "0.1.0"
-__all__ = ["BnklError", "InputError", "LimitError", "Network", "Result", "entropy", "kl", "load", "save"]
+__all__ = [
+    "BnklError",
+    "InputError",
+    "LimitError",
+    "Network",
+    "Ranking",
+    "Result",
+    "compare",
+    "entropy",
+    "kl",
+    "load",
+    "save",
+]
 
 
 def __getattr__(name: str) -> object:

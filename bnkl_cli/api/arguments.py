@@ -4,13 +4,12 @@ import math
 import os
 from typing import Literal, TypedDict
 
-from bnkl_cli.api.loading import Path, filled
+from bnkl_cli.api.loading import NetworkLike, Path, filled
 from bnkl_cli.errors import InputError
 from bnkl_cli.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, Limits
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import METHODS, UNITS, Method, Unit
 from bnkl_cli.measures.settings import Settings
-from bnkl_cli.model.network import Network
 
 
 class Options(TypedDict, total=False):
@@ -36,7 +35,7 @@ def limits_from(options: Options) -> Limits:
     return Limits(int(max_memory), max_work)
 
 
-def reference_from(network: Network | Path, options: Options) -> Reference:
+def reference_from(network: NetworkLike, options: Options) -> Reference:
     limits = limits_from(options)
     return Reference(filled(network, options.get("undefined")), limits)
 

@@ -1,24 +1,133 @@
 """Many candidates against one reference."""
 
-from collections.abc import Sequence
+import math
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
-from typing import Unpack
+from functools import partial
+from typing import TYPE_CHECKING, Any, Unpack
 
 from bnkl_cli.api.arguments import Options, reference_from, settings_from
-from bnkl_cli.api.loading import Path, filled
-from bnkl_cli.measures.ranking import Ranking, rank
+from bnkl_cli.api.loading import NetworkLike, filled
+from bnkl_cli.errors import BnklError, InputError
+from bnkl_cli.extras import require
+from bnkl_cli.formats.graphs.objects import is_graph
+from bnkl_cli.formats.graphs.reading import GRAPHS_TAKEN, GraphLike, graph_or_network, is_model_string
+from bnkl_cli.measures import ranking
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.model.dag import BareGraph, Dag
+from bnkl_cli.model.data import DataLike
 from bnkl_cli.model.network import Network
+
+if TYPE_CHECKING:
+    import pandas
+
+CandidateLike = NetworkLike | GraphLike
+LONGEST_LABEL = 40  # of a model string
+
+
+class Ranking(ranking.Ranking):
+    """What `compare` returns: `scored` has the closest candidate first, and `failed` those with an error."""
+
+    def __repr__(self) -> str:
+        from bnkl_cli.report.rankings import ranking_blocks
+        from bnkl_cli.report.terminal import as_text
+
+        blocks = ranking_blocks(self, by_node=self.settings.by_node, with_errors=True, verdict=None)
+        return as_text([*blocks, *(f"Warning: {warning}" for warning in self.warnings)]).rstrip()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The table of `--format csv`, with each candidate's `name` for its path. It needs pandas."""
+        require("pandas", "pandas", "A DataFrame")
+        import pandas
+
+        from bnkl_cli.report.rankings import ranking_rows
+
+        rows = ranking_rows(self, by_node=self.settings.by_node)
+        columns = None if self.scored else ["path", "value", "error"]
+        return pandas.DataFrame(rows, columns=columns).rename(columns={"name": "node", "path": "name"})
 
 
 def compare(
-    p: Network | Path, candidates: Sequence[str], *, smooth: float | None, reverse: bool, **options: Unpack[Options]
+    p: NetworkLike,
+    candidates: Iterable[CandidateLike] | Mapping[Any, CandidateLike],
+    *,
+    fit: "DataLike | None" = None,
+    prior: float | None = None,
+    smooth: float | None = None,
+    reverse: bool = False,
+    **options: Unpack[Options],
 ) -> Ranking:
-    """The candidates, ranked by KL(P ‖ candidate)."""
+    """Rank the candidates, a list or a dict by name, by KL(P ‖ candidate).
+
+    A candidate is a network, or a graph with no parameters. A graph scores the least KL that it allows, unless `fit`
+    gives a table to fit it on, with a Dirichlet prior worth `prior` rows. A bad candidate raises nothing: it goes
+    to the ranking's `failed`.
+    """
     settings = settings_from(options, smooth)
+    if prior is not None and fit is None:
+        raise InputError("--prior is for fitting the graphs. Give their rows with --fit.")
+    if prior is not None and not 0 < prior < math.inf:
+        raise InputError("--prior must be a number above 0.")
     reference = reference_from(p, options)
-
-    def read(path: str) -> Network:
-        return filled(path, options.get("undefined"))
-
+    entries = _candidates(candidates, options)
+    fitter = None if fit is None else partial(_fitted, reference, fit, prior, options)
     with settings.data.rereadable() if settings.data else nullcontext() as data:
-        return rank(reference, candidates, read, settings._replace(data=data), reverse=reverse)
+        found = ranking.rank(reference, entries, settings._replace(data=data), reverse=reverse, fit=fitter)
+    return Ranking(**vars(found))
+
+
+def _candidates(items: Any, options: Options) -> list[ranking.Candidate]:
+    named: list[tuple[Hashable, str, Any]]
+    if isinstance(items, Mapping):
+        named = [(key, str(key), item) for key, item in items.items()]
+    elif isinstance(items, Iterable) and not isinstance(items, str | bytes) and not hasattr(items, "nodes"):
+        named = [(*_name_and_label(item, number), item) for number, item in enumerate(items, start=1)]
+    else:
+        raise InputError(f"candidates must be a list, or a dict by name, not of the type {type(items).__name__}.")
+    for _, label, item in named:
+        if not _is_taken(item):
+            raise InputError(f"{label} must be {GRAPHS_TAKEN}, but this is of the type {type(item).__name__}.")
+    return [ranking.Candidate(name, label, partial(_read, item, label, options)) for name, label, item in named]
+
+
+def _name_and_label(item: Any, number: int) -> tuple[str, str]:
+    if is_model_string(item) and len(item) > LONGEST_LABEL:
+        return item, f"model string {number}"
+    if isinstance(item, str | bytes | os.PathLike):
+        name = os.fsdecode(item)
+    else:
+        name = item.source if isinstance(item, Network) else f"candidate {number}"
+    return name, name
+
+
+def _is_taken(item: object) -> bool:
+    if isinstance(item, str | bytes | os.PathLike | Network):
+        return True
+    return hasattr(item, "get_cpds") or hasattr(item, "cpt") or is_graph(item)
+
+
+def _read(item: Any, label: str, options: Options) -> Network | BareGraph:
+    found = graph_or_network(item, label)
+    if isinstance(found, BareGraph):
+        return found
+    return filled(found or item, options.get("undefined"), label)
+
+
+def _fitted(
+    reference: Reference, data: DataLike, prior: float | None, options: Options, graphs: Sequence[tuple[str, Dag]]
+) -> list[Network | BnklError]:
+    from bnkl_cli.formats.tables.table import open_table
+    from bnkl_cli.making.fitting import fit
+
+    networks: list[Network | BnklError] = []
+    with open_table(data).rereadable() as table:
+        for label, dag in graphs:
+            try:
+                network, _ = fit(table, reference.network.variables, dag.parents, prior, reference.limits)
+            except BnklError as error:
+                networks.append(error)
+            else:
+                network = Network(network.variables, network.nodes, label, network.warnings)
+                networks.append(filled(network, options.get("undefined")))
+    return networks

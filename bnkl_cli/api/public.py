@@ -1,8 +1,9 @@
 """What `bnkl_cli` offers to programs."""
 
+from bnkl_cli.api.comparing import Ranking, compare
 from bnkl_cli.api.loading import load, save
 from bnkl_cli.api.measuring import entropy, kl
 from bnkl_cli.api.results import Result
 from bnkl_cli.model.network import Network
 
-__all__ = ["Network", "Result", "entropy", "kl", "load", "save"]
+__all__ = ["Network", "Ranking", "Result", "compare", "entropy", "kl", "load", "save"]

@@ -9,19 +9,23 @@ from bnkl_cli.commands.showing import Report, note_failure, note_what_is_missing
 from bnkl_cli.commands.streams import say
 from bnkl_cli.report import threshold
 from bnkl_cli.report.progress_bar import progress_bar
-from bnkl_cli.report.rankings import ranking_blocks, ranking_record, ranking_rows
+from bnkl_cli.report.rankings import LEAST_KL, ranking_blocks, ranking_record, ranking_rows
 
 
-@click.command(short_help="Rank candidate networks against a reference.")
+@click.command(short_help="Rank networks, or bare graphs, against a reference.")
 @click.argument("reference", type=options.FILE)
 @click.argument("candidates", metavar="CANDIDATE...", type=options.FILE, nargs=-1, required=True)
 @click.option("--reverse", is_flag=True, help="Add the KL the other way, KL(candidate ‖ REFERENCE).")
+@click.option("--fit", type=options.FILE, metavar="DATA", help="Fit each bare graph on this table, and score the fit.")
+@options.prior
 @options.measuring
 @options.judging
 def compare(
     reference: str,
     candidates: tuple[str, ...],
     reverse: bool,
+    fit: str | None,
+    prior: float | None,
     form: str,
     output: str | None,
     smooth: float | None,
@@ -30,21 +34,29 @@ def compare(
 ) -> None:
     """Rank the candidates by KL(REFERENCE ‖ candidate).
 
-    Each gets its KL split into structure and parameters, its cross-entropy, the structural Hamming distance (SHD)
-    between the equivalence classes, and its missing, extra and reversed arcs. A bad candidate gets an error row,
-    and the exit is then 2.
+    A candidate is a network, or a bare graph from a structure learner: a model string, an edge list, an adjacency
+    matrix, DOT, Tetrad's text, or bnlearn's bn in .rds or .rda. A graph scores the least KL that it allows, which
+    is what it must lose whatever its parameters.
+
+    Each gets its KL split into structure and parameters, and its graph's scores: the structural Hamming and
+    intervention distances (SHD, SID), precision, recall and F1. A bad candidate gets an error row, and the exit is
+    then 2.
 
     \b
     Examples:
       bnkl compare truth.bif learned/*.bif
+      bnkl compare truth.bif hc.dot pc-arcs.csv
+      bnkl compare truth.bif hc.dot pc-arcs.csv --fit rows.csv --prior 1
       bnkl compare truth.bif a.bif b.bif --fail-above 0.1 --format markdown
     """
-    options.check_paths(reference, *candidates, settings["data"], output=output)
+    options.check_paths(reference, *candidates, settings["data"], fit, output=output)
     with reporting_errors(form, output), progress_bar():
-        ranking = comparing.compare(reference, candidates, smooth=smooth, reverse=reverse, **settings)
+        ranking = comparing.compare(
+            reference, candidates, fit=fit, prior=prior, smooth=smooth, reverse=reverse, **settings
+        )
     scored, by_node = ranking.scored, settings["by_node"]
-    doubts = [doubt for row in scored for doubt in threshold.doubts(row.kl, fail_above, row.source)]
-    failures = sum(threshold.is_above(row.kl, fail_above) for row in scored)
+    doubts = [doubt for row in scored for doubt in threshold.doubts(row.result, fail_above, row.label)]
+    failures = sum(threshold.is_above(row.result, fail_above) for row in scored)
     verdict = threshold.verdict(fail_above, failures, len(candidates), ranking.settings.unit)
     if verdict and ranking.failed and not failures:
         verdict = f"not passed: {len(ranking.failed)} of {len(candidates)} could not be measured"
@@ -58,17 +70,19 @@ def compare(
         ),
         warnings=ranking.warnings + doubts,
         rows=lambda: ranking_rows(ranking, by_node=by_node),
-        plain="".join(f"{row.kl.value!r}\t{row.source}\n" for row in scored),
+        plain="".join(f"{row.result.value!r}\t{row.name}\n" for row in scored),
     )
     show(report, form, output)
     if reverse and form == "plain":
         say("Note", "--format plain has no room for --reverse; the other formats do.")
     for row in scored:
-        note_what_is_missing(row.kl, form, row.source, by_node=by_node)
+        note_what_is_missing(row.result, form, row.label, by_node=by_node)
         if row.reverse and form == "csv":
-            note_what_is_missing(row.reverse, form, f"{row.source} (reverse)", by_node=False)
-    for source, error in ranking.failed:
-        say("Error", str(error) if source in str(error) else f"{source}: {error}")
+            note_what_is_missing(row.reverse, form, f"{row.label} (reverse)", by_node=False)
+    if form == "plain" and any(row.graph_only for row in scored):
+        say("Note", LEAST_KL)
+    for _, label, error in ranking.failed:
+        say("Error", str(error) if label in str(error) else f"{label}: {error}")
     if failures:
         note_failure(verdict, form, output)
     if ranking.failed or failures:

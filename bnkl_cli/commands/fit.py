@@ -19,9 +19,7 @@ from bnkl_cli.wording import counted, listed
 @options.dag
 @options.output("The network file to write.", required=True)
 @options.network_format
-@click.option(
-    "--prior", type=options.POSITIVE, metavar="ISS", help="Add a Dirichlet prior worth this many rows to each table."
-)
+@options.prior
 @options.max_memory
 @options.formats("table", "json", "markdown")
 def fit(data: str, dag: str, output: str, to: str | None, prior: float | None, max_memory: int, form: str) -> None:

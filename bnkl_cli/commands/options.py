@@ -86,6 +86,9 @@ undefined = click.option("--undefined", type=click.Choice(["uniform"]), help="Fi
 dag = click.option(
     "--dag", required=True, metavar="DAG", help="A model string like '[A][B|A][C|A:B]', or a graph or network file."
 )
+prior = click.option(
+    "--prior", type=POSITIVE, metavar="ISS", help="Add a Dirichlet prior worth this many rows to each fitted table."
+)
 max_memory = click.option(
     "--max-memory",
     type=Size(),

@@ -1,6 +1,5 @@
 """Sends a report where it was asked for, in the format that was asked for."""
 
-import io
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -33,14 +32,12 @@ def show(report: Report, form: str, output: str | None = None) -> None:
     for warning in report.warnings:
         say("Warning", warning)
     if form == "table":
-        from bnkl_cli.report.terminal import print_blocks
+        from bnkl_cli.report.terminal import as_text, print_blocks
 
         if output in (None, STDOUT):
             print_blocks(report.blocks(), sys.stdout)
             return
-        buffer = io.StringIO()
-        print_blocks(report.blocks(), buffer)
-        text = buffer.getvalue()
+        text = as_text(report.blocks())
     elif form == "markdown":
         from bnkl_cli.report.markdown import markdown
 

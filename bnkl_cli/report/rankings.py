@@ -3,11 +3,11 @@
 import os
 from collections.abc import Sequence
 
-from bnkl_cli.measures.ranking import Failed, Ranking, Scored
-from bnkl_cli.measures.result import Result, arcs_by_change
+from bnkl_cli.measures.ranking import Ranking, Scored
+from bnkl_cli.measures.result import Result, Smoothing
 from bnkl_cli.measures.steps import Cell, Grid
 from bnkl_cli.report.blocks import Block, Facts, Heading, Headline, step_blocks
-from bnkl_cli.report.records import ALWAYS, OF_ESTIMATES, Record, result_record, result_rows
+from bnkl_cli.report.records import ALWAYS, OF_ESTIMATES, Record, log_losses, result_record, result_rows
 from bnkl_cli.report.results import (
     cause_blocks,
     cause_in_words,
@@ -17,35 +17,60 @@ from bnkl_cli.report.results import (
     remedy,
     value_in_words,
 )
-from bnkl_cli.wording import counted, figure
+from bnkl_cli.wording import counted, figure, magnitude
 
-CHANGES = ("missing", "extra", "reversed")
+LEAST_KL = (
+    "A bare graph scores the least KL that it allows: that of the best network on it. "
+    "To score it with fitted parameters: --fit DATA."
+)
+
+Cells = dict[str, Cell | None]  # by column
 
 
 def ranking_blocks(ranking: Ranking, *, by_node: bool, with_errors: bool, verdict: str | None) -> list[Block]:
-    p, settings, entropy, scored, failed, _ = ranking
-    facts = [("P", f"{p.source} (the reference)"), ("Family", described(p))]
-    facts += [("Entropy", value_in_words(entropy))] if entropy else []
-    facts += [("Method", words) for words in dict.fromkeys(method_in_words(row.kl) for row in scored)]
-    sources = [row.source for row in scored] + [row.source for row in failed]
-    folders = {os.path.dirname(source) for source in sources}
+    scored, failed = ranking.scored, ranking.failed
+    labels = [row.label for row in scored] + [row.label for row in failed]
+    folders = {os.path.dirname(label) for label in labels}
     prefix = os.path.join(folders.pop(), "") if len(folders) == 1 else ""
-    facts += [("Q in", prefix)] if prefix else []
-    facts += [("Check", verdict)] if verdict else []
-    headline = Headline(f"KL(P ‖ Q) of {counted(len(sources), 'candidate')} in {settings.unit}, closest first")
-    blocks: list[Block] = [headline, Facts(facts), _grid(scored, failed, prefix)]
+    facts = _facts(ranking)
+    if prefix:
+        facts.append(("Q in", prefix))
+    if verdict:
+        facts.append(("Check", verdict))
+    headline = Headline(f"KL(P ‖ Q) of {counted(len(labels), 'candidate')} in {ranking.settings.unit}, closest first")
+    blocks: list[Block] = [headline, Facts(facts), *_grids(ranking, prefix)]
     if with_errors:
-        for source, error in failed:
-            blocks += [Heading(f"Error in {source}"), *map(str.strip, str(error).split("\n"))]
-    listed_here = [] if by_node else [(row.source, row.kl) for row in scored]
-    listed_here += [(f"{row.source} (reverse)", row.reverse) for row in scored if row.reverse]
-    blocks += _heaviest_causes([(source.removeprefix(prefix), kl) for source, kl in listed_here if kl.causes])
+        for failure in failed:
+            blocks += [Heading(f"Error in {failure.label}"), *map(str.strip, str(failure.error).split("\n"))]
+    listed_here = [] if by_node else [(row.label, row.result) for row in scored]
+    listed_here += [(f"{row.label} (reverse)", row.reverse) for row in scored if row.reverse]
+    blocks += _heaviest_causes([(label.removeprefix(prefix), kl) for label, kl in listed_here if kl.causes])
     for row in scored:
-        if by_node or row.kl.steps:
-            blocks += [Headline(f"{row.source}: {value_in_words(row.kl)}"), *step_blocks(row.kl.steps)]
+        if by_node or row.result.steps:
+            blocks += [Headline(f"{row.label}: {value_in_words(row.result)}"), *step_blocks(row.result.steps)]
         if by_node:
-            blocks += cause_blocks(row.kl) + node_blocks(row.kl)
+            blocks += cause_blocks(row.result) + node_blocks(row.result)
     return blocks
+
+
+def _facts(ranking: Ranking) -> list[tuple[str, str]]:
+    facts = [("P", f"{ranking.reference.source} (the reference)"), ("Family", described(ranking.reference))]
+    if ranking.entropy:
+        facts.append(("Entropy", value_in_words(ranking.entropy)))
+    facts += [("Method", words) for words in dict.fromkeys(method_in_words(row.result) for row in ranking.scored)]
+    smoothings = [row.result.smoothing for row in ranking.scored if row.result.smoothing]
+    if smoothings:
+        facts.append(("Smooth", _smoothing_in_words(smoothings)))
+    return facts
+
+
+def _smoothing_in_words(smoothings: Sequence[Smoothing]) -> str:
+    share = f"{smoothings[0].share:g}"
+    if covered := sum(bool(smoothing.zero_count) for smoothing in smoothings):
+        return f"{share}, which covered zeros that P reaches in {counted(covered, 'candidate')}"
+    if any(smoothing.zero_count is None for smoothing in smoothings):
+        return f"{share}; it is too costly to tell which zeros it covered"
+    return f"{share}, which covered no zero that P reaches"
 
 
 def _heaviest_causes(infinite: Sequence[tuple[str, Result]]) -> list[Block]:
@@ -54,63 +79,111 @@ def _heaviest_causes(infinite: Sequence[tuple[str, Result]]) -> list[Block]:
     ]
     grid = Grid("", ["Q", "causes", "mass", "the heaviest cause"], rows, decimals=6)
     remedies = dict.fromkeys(remedy(kl) for _, kl in infinite)
-    return [Heading("Why a KL is infinite"), grid, "bnkl kl lists more causes.", *remedies] if rows else []
+    return [Heading("Why a KL is infinite"), grid, "--by-node lists more causes.", *remedies] if rows else []
 
 
-def _grid(scored: Sequence[Scored], failed: Sequence[Failed], prefix: str) -> Grid:
-    rows: list[dict[str, Cell]] = [
-        {"#": rank, "Q": row.source.removeprefix(prefix), **_cells(row)} for rank, row in enumerate(scored, start=1)
-    ]
-    rows += [{"#": "", "Q": row.source.removeprefix(prefix), "KL": "error"} for row in failed]
-    header = list(dict.fromkeys(key for row in rows for key in row))
-    return Grid("", header, [[row.get(key, "") for key in header] for row in rows], labels=2)
+def _grids(ranking: Ranking, prefix: str) -> list[Block]:
+    """The values, and then the graphs' scores."""
+    scored = ranking.scored
+    heads: list[Cells] = [{"#": rank, "Q": row.label.removeprefix(prefix)} for rank, row in enumerate(scored, start=1)]
+    all_bare = bool(scored) and all(row.graph_only for row in scored)
+    title = "least KL" if all_bare else "KL"
+    values = [head | _value_cells(row, title, all_bare) for head, row in zip(heads, scored)]
+    values += [{"#": "", "Q": row.label.removeprefix(prefix), title: "error"} for row in ranking.failed]
+    blocks: list[Block] = [_grid(values, decimals=4)] if values else []
+    if any(row.graph_only for row in scored):
+        blocks.append(LEAST_KL)
+    if scored:
+        graphs = _grid([head | _graph_cells(row) for head, row in zip(heads, scored)], decimals=2)
+        blocks += [Heading("How the graphs differ from P's"), graphs._replace(first_label_suffices=True)]
+    return blocks
 
 
-def _cells(row: Scored) -> dict[str, Cell]:
-    kl, arcs = row.kl, arcs_by_change(row.kl.nodes)
-    numbers = {"KL": kl.value, "std. error": kl.standard_error, "at least": kl.lower, "at most": kl.upper}
-    numbers |= {"structure": kl.structure, "parameters": kl.parameters, "cross-entropy": row.cross_entropy}
-    cells: dict[str, Cell] = {key: value for key, value in numbers.items() if value is not None}
-    cells |= {"SHD": row.shd} | {change: len(arcs[change]) for change in CHANGES}
-    if back := row.reverse:
-        cells["KL(Q ‖ P)"] = back.value
-        if back.standard_error is not None:
-            cells["KL(Q ‖ P)"] = f"{figure(back.value, 4)} ± {figure(back.standard_error, 4)}"
-        elif back.lower is not None and back.upper is not None:
-            cells["KL(Q ‖ P)"] = f"{figure(back.value, 4)} ({figure(back.lower, 4)} to {figure(back.upper, 4)})"
-    return cells
+def _grid(rows: Sequence[Cells], decimals: int) -> Grid:
+    """A column that no row fills is left out."""
+    titles = dict.fromkeys(title for row in rows for title in row)
+    header = [title for title in titles if any(row.get(title) is not None for row in rows)]
+    cells = [[cell if (cell := row.get(title)) is not None else "" for title in header] for row in rows]
+    return Grid("", header, cells, decimals=decimals, labels=2)
+
+
+def _value_cells(row: Scored, title: str, all_bare: bool) -> Cells:
+    result = row.result
+    cells: Cells = {title: result.value, "std. error": result.standard_error}
+    cells |= {"at least": result.lower, "at most": result.upper}
+    if not all_bare:
+        cells |= {"structure": result.structure, "parameters": "bare graph" if row.graph_only else result.parameters}
+    return cells | {"cross-entropy": row.cross_entropy, "log loss": result.log_loss, "KL(Q ‖ P)": _reverse_cell(row)}
+
+
+def _reverse_cell(row: Scored) -> Cell | None:
+    back = row.reverse
+    if back is None:
+        return None
+    if back.standard_error is not None:
+        return f"{figure(back.value, 4)} ± {figure(back.standard_error, 4)}"
+    if back.lower is not None and back.upper is not None:
+        return f"{figure(back.value, 4)} ({figure(back.lower, 4)} to {figure(back.upper, 4)})"
+    return back.value
+
+
+def _graph_cells(row: Scored) -> Cells:
+    graph = row.graph
+    return {
+        "SHD": graph.shd,
+        "missing": len(graph.missing_arcs),
+        "extra": len(graph.extra_arcs),
+        "reversed": len(graph.reversed_arcs),
+        "precision": graph.precision,
+        "recall": graph.recall,
+        "F1": graph.f1,
+        "SID": graph.sid,
+        "free parameters": row.free_parameters if row.free_parameters < 1e9 else magnitude(row.free_parameters),
+    }
 
 
 def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
-    """At the top are the keys of any KL, for the worst candidate."""
-    p, settings, entropy, scored, failed, _ = ranking
+    """At the top are the keys of any result, for the worst candidate."""
+    p, settings = ranking.reference, ranking.settings
     record: Record = dict(zip(ALWAYS, ("kl", None, settings.unit, p.family, settings.method, False)))
-    record |= {key: getattr(scored[-1].kl, key) for key in ALWAYS} if scored else {}
-    record |= {"reference": p.source, "entropy": entropy.value if entropy else None}
+    if ranking.scored:
+        record |= {key: getattr(ranking.scored[-1].result, key) for key in ALWAYS}
+    record |= {"reference": p.source, "entropy": ranking.entropy.value if ranking.entropy else None}
     candidates = []
-    for rank, row in enumerate(scored, start=1):
-        found = {"rank": rank, "path": row.source} | result_record(row.kl) | _distances(row)
-        found |= {"reverse": result_record(row.reverse)} if row.reverse else {}
-        candidates.append({key: value for key, value in found.items() if by_node or key != "nodes"})
-    return record | {"candidates": candidates + [{"path": row.source, "error": str(row.error)} for row in failed]}
-
-
-def _distances(row: Scored) -> Record:
-    arcs = arcs_by_change(row.kl.nodes)
-    return {"cross_entropy": row.cross_entropy, "shd": row.shd} | {f"{change}_arcs": arcs[change] for change in CHANGES}
+    for rank, row in enumerate(ranking.scored, start=1):
+        found = {"rank": rank, "path": row.name} | result_record(row.result) | {"cross_entropy": row.cross_entropy}
+        found |= row.graph._asdict() | {"free_parameters": row.free_parameters, "graph_only": row.graph_only}
+        if row.reverse:
+            found["reverse"] = result_record(row.reverse)
+        if not by_node:
+            found.pop("nodes", None)
+        candidates.append(found)
+    candidates += [{"path": row.name, "error": str(row.error)} for row in ranking.failed]
+    return record | {"candidates": candidates}
 
 
 def ranking_rows(ranking: Ranking, *, by_node: bool) -> list[Record]:
+    """Scripts may go by a column's position, so new ones are added at the end."""
     rows: list[Record] = []
+    with_reverse = _reverse_columns(ranking.scored)
     for rank, row in enumerate(ranking.scored, start=1):
-        head = {"rank": rank, "path": row.source}
-        tail = {key: len(value) if isinstance(value, list) else value for key, value in _distances(row).items()}
-        if back := row.reverse:
-            tail["reverse"] = back.value
-            tail |= {
-                f"reverse_{key}": getattr(back, key) for key in ("lower", "upper", "standard_error") if not back.exact
-            }
+        result, graph = row.result, row.graph
+        head = {"rank": rank, "path": row.name}
+        tail: Record = {"cross_entropy": row.cross_entropy, "shd": graph.shd}
+        tail |= {key: len(getattr(graph, key)) for key in ("missing_arcs", "extra_arcs", "reversed_arcs")}
+        tail |= {column: getattr(row.reverse, key, None) for column, key in with_reverse.items()}
+        tail |= {"error": None, "graph_only": row.graph_only, "free_parameters": row.free_parameters}
+        tail |= {key: getattr(graph, key) for key in ("precision", "recall", "f1", "sid")} | log_losses(result)
         keys = "value", "structure", "parameters", "unit", "method", "exact", *OF_ESTIMATES
-        middles = result_rows(row.kl) if by_node else [{key: getattr(row.kl, key) for key in keys}]
-        rows += [head | middle | tail | {"error": None} for middle in middles]
-    return rows + [{"path": row.source, "error": " ".join(str(row.error).split())} for row in ranking.failed]
+        for middle in result_rows(result) if by_node else [{key: getattr(result, key) for key in keys}]:
+            rows.append(head | {key: value for key, value in middle.items() if key not in tail} | tail)
+    return rows + [{"path": row.name, "error": " ".join(str(row.error).split())} for row in ranking.failed]
+
+
+def _reverse_columns(scored: Sequence[Scored]) -> dict[str, str]:
+    """Each column of the reverse KL, with the field that it holds."""
+    results = [row.reverse for row in scored if row.reverse]
+    columns = {"reverse": "value"} if results else {}
+    if not all(result.exact for result in results):
+        columns |= {f"reverse_{key}": key for key in ("lower", "upper", "standard_error")}
+    return columns

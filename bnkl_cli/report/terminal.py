@@ -1,5 +1,6 @@
 """Renders blocks with Rich."""
 
+import io
 from collections.abc import Iterator, Sequence
 from typing import IO
 
@@ -27,6 +28,12 @@ def print_blocks(blocks: Sequence[Block], file: IO[str]) -> None:
             # In a pipe, a path or a number stays on one line, for grep.
             console.print(renderable, soft_wrap=isinstance(block, Facts | Headline) and not console.is_terminal)
         previous = block
+
+
+def as_text(blocks: Sequence[Block]) -> str:
+    buffer = io.StringIO()
+    print_blocks(blocks, buffer)
+    return buffer.getvalue()
 
 
 def _rendered(block: Block, console: Console) -> Iterator[RenderableType]:
