@@ -5,7 +5,8 @@ import warnings
 from typing import Any, Literal, Protocol
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.networks.reading import read_network
+from bnkl_cli.formats.input_file import InputFile
+from bnkl_cli.formats.networks.reading import network_in
 from bnkl_cli.model.network import Network
 from bnkl_cli.model.repair import with_uniform_rows
 
@@ -42,10 +43,24 @@ def filled(network: NetworkLike, undefined: Literal["uniform"] | None, name: str
     Messages call a file by its path, and another library's object by `name`.
     """
     if isinstance(network, str | bytes | os.PathLike):
-        network = read_network(os.fsdecode(network))
+        network = _read(InputFile(os.fsdecode(network)))
     elif not isinstance(network, Network):
         network = _converted(network, name)
     return with_uniform_rows(network) if undefined else network
+
+
+def _read(file: InputFile) -> Network:
+    try:
+        return network_in(file)
+    except InputError:
+        from bnkl_cli.formats.graphs.reading import form_of
+
+        if not form_of(file):
+            raise
+    raise InputError(
+        f"{file.name}: this looks like a graph with no parameters. As a candidate of `bnkl compare`, it gets the least "
+        "KL that it allows; `bnkl fit` gives it parameters."
+    )
 
 
 def _converted(item: object, name: str | None) -> Network:
