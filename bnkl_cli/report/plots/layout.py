@@ -35,6 +35,10 @@ class Layout(NamedTuple):
     # An edge's points: on a box, on each border between layers that it crosses, and on the other box.
     routes: dict[Edge, Array]
 
+    def transposed(self) -> "Layout":
+        centres = {node: centre[::-1] for node, centre in self.centres.items()}
+        return Layout(self.size[::-1], centres, {edge: route[:, ::-1] for edge, route in self.routes.items()})
+
     def slant(self) -> float:
         """How far the edges travel sideways."""
         return sum(np.abs(np.diff(route[:, 0])).sum() for route in self.routes.values())
