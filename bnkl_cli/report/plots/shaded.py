@@ -56,7 +56,8 @@ class Shading:
 
     def keys(self, unit: str) -> list[Artist]:
         """The two ends of the scale, and 0."""
-        ends = {0.0, *(end for end in (min(self._finite, default=0), max(self._finite, default=0)) if abs(end) > NOISE)}
+        values = [0.0, *(value for value in self._finite if abs(value) >= NOISE)]
+        ends = {min(values), 0.0, max(values)}
         keys: list[Artist] = [self._fill_for(end).key(f"{number(end)} {unit}") for end in sorted(ends, reverse=True)]
         if any(map(math.isinf, self.values.values())):
             keys.insert(0, INFINITE.key("infinite"))

@@ -13,8 +13,8 @@ from bnkl_cli.report.plots.diagram import PLAIN, Arrow, Stroke
 from bnkl_cli.report.plots.lettering import file_labels, number
 from bnkl_cli.report.plots.page import house_style, page
 from bnkl_cli.report.plots.shaded import BAR_WIDTH, Shading, part_that_matters
-from bnkl_cli.report.results import described, method_in_words, value_in_words
-from bnkl_cli.wording import counted
+from bnkl_cli.report.results import cause_in_words, described, method_in_words, value_in_words
+from bnkl_cli.wording import counted, shortened
 
 # Each differs from the others in grey too. P's arcs come first, so that they are the ones that point down.
 STROKES = {
@@ -38,6 +38,8 @@ def terms_picture(result: Result, networks: Sequence[Network]) -> Figure:
 def _kl_picture(result: Result, notes: list[str]) -> Figure:
     if result.structure is not None and result.parameters is not None:
         notes.append(f"Q's graph costs {number(result.structure)}, and its parameters {number(result.parameters)}.")
+    if result.causes:
+        notes.append(f"The heaviest cause of the infinite value: {shortened(cause_in_words(result.causes[0]), 160)}.")
     if result.upper is not None:
         notes.append("The terms only share out the approximation.")
     elif result.exact and any(node.value < -1e-9 for node in result.nodes):

@@ -107,7 +107,7 @@ def test_an_infinite_term_outruns_the_others(write):
     figure = kl(write(coins({"A": 0.5, "B": 0.5})), write(coins({"A": 0.4, "B": 0.0}))).plot()
     lengths = bars(figure.axes[1])
     assert lengths["B"][0] > 1.2 * lengths["A"][0]
-    assert "∞" in words(figure) and "infinite" in words(figure)
+    assert "∞" in words(figure) and "infinite value: B = a" in words(figure)
 
 
 def test_a_term_that_is_only_smoothing_is_not_the_worst(write):
@@ -133,3 +133,13 @@ def test_names_stay_text(bnkl, write):
     assert all(svg_texts("h.svg").count(name) == 2 for name in names)
     assert len(bars(figure.axes[1])) == 6
     assert "$net$.bif" in words(figure)
+
+
+def test_a_graph_that_is_too_wide_is_turned(write):
+    features = [f"feature{i}" for i in range(30)]
+    p = write(gaussian_net({"label": []} | {name: ["label"] for name in features}))
+    q = write(gaussian_net({"label": features[:1], features[0]: []} | {name: ["label"] for name in features[1:]}))
+    figure = kl(p, q).plot()
+    assert figure.get_figwidth() < 8 and words(figure)
+    assert arrows(figure)["reversed"] == {("feature0", "label")}
+    assert arrows(figure)["kept"] == {("label", name) for name in features[1:]}
