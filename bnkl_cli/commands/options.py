@@ -141,10 +141,10 @@ judging = together(
 
 
 def network_format(command: Command) -> Command:
-    from bnkl_cli.formats.networks.writing import NETWORK_FORMATS
+    from bnkl_cli.formats.networks.catalogue import WRITTEN_BY_EXTENSION
 
     purpose = "The format to write, if the file's extension does not say."
-    return click.option("--to", type=click.Choice(NETWORK_FORMATS), help=purpose)(command)
+    return click.option("--to", type=click.Choice(tuple(WRITTEN_BY_EXTENSION)), help=purpose)(command)
 
 
 def check_paths(*inputs: object, output: str | None) -> None:

@@ -14,12 +14,10 @@ from bnkl_cli.formats.networks.spelling import bare_or_quoted, family_header, ro
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import parse, without_c_comments
 from bnkl_cli.model.network import Network
-from bnkl_cli.wording import listed
 
 _VARIABLE = re.compile(r"^[ \t]*+variable\b[^{}\n]*+\s*+\{[^{}]*?\btype\s++discrete", re.MULTILINE)
 _NOISY_MAX = re.compile(r'property\s+"?function\s*=?\s*max\b')
 _ROW_IN_PROPERTY = re.compile(r'(?:[^(]*+\()++[^()"]*+\)[\s\d.,eE+-]*\d[\s.]*;')
-_IDENTIFIER = r"(?a)(?!(network|variable|probability|property|type|discrete|table|default)$)[\w.?%-]+"
 
 
 def recognises(file: InputFile) -> bool:
@@ -71,11 +69,3 @@ def written(network: Network) -> Iterator[str]:
         for labels, row in zip(product(*(states[j] for j in node.parents)), rows_as_text(node.table, ", ")):
             yield f"  ({', '.join(labels)}) {row};\n" if labels else f"  table {row};\n"
         yield "}\n"
-
-
-def writing_warnings(network: Network) -> list[str]:
-    labels = dict.fromkeys(label for name, states, _ in network.variables for label in (name, *states))
-    odd = [label for label in labels if not re.fullmatch(_IDENTIFIER, label) or re.fullmatch(r"-?\d*[.e][-\d]+", label)]
-    if not odd:
-        return []
-    return [f"Some programs, pyAgrum among them, cannot read these names in BIF: {listed(odd)}. NET suits them better."]

@@ -186,10 +186,6 @@ def written(network: Network) -> Iterator[str]:
     yield "\n}\n"
 
 
-def writing_warnings(network: Network) -> list[str]:
-    return []
-
-
 def _parameters(network: Network, i: int) -> Record:
     node, variable = network.nodes[i], network.variables[i]
     if isinstance(node, DiscreteNode):

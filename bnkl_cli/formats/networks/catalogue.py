@@ -1,8 +1,8 @@
 """The table of network formats. Reading, writing, `--to`, the help and the messages all follow from it.
 
 A format is a module of this package with `recognises(file)` and `read(file)`. One that is written also has
-`written(network)`, which yields the text, and `writing_warnings(network)`. The help reads this table, so it must
-import nothing heavy.
+`written(network)`, which yields the text, and may have `writing_warnings(network)`. The help reads this table, so it
+must import nothing heavy.
 """
 
 from collections.abc import Iterable
@@ -35,8 +35,8 @@ FORMATS = (
     Format("dsc", "DSC", ("text",), ("dsc",), is_written=True),
     Format("dne", "Netica's .dne", ("text",), ("dne", "dnet")),
     Format("uai", "UAI", ("text",), ("uai",)),
-    Format("xmlbif", "XMLBIF", ("xml",)),
-    Format("xdsl", "XDSL", ("xml",)),
+    Format("xmlbif", "XMLBIF", ("xml",), ("xmlbif", "xml", "bifxml"), is_written=True),
+    Format("xdsl", "XDSL", ("xml",), ("xdsl",), is_written=True),
     Format(
         "bn_fit",
         "bnlearn's .rds, .rda and JSON",

@@ -88,7 +88,3 @@ def written(network: Network) -> Iterator[str]:
         for positions, row in zip(product(*map(range, node.table.shape[:-1])), rows_as_text(node.table, ", ")):
             yield f"  ({', '.join(map(str, positions))}) : {row};\n" if positions else f"  {row};\n"
         yield "}\n"
-
-
-def writing_warnings(network: Network) -> list[str]:
-    return []

@@ -12,14 +12,11 @@ from bnkl_cli.formats.networks.attributes import Attributes, attributes_of, valu
 from bnkl_cli.formats.networks.blocks import family_of
 from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.networks.name_lists import INTERVAL
-from bnkl_cli.formats.networks.spelling import family_header, rows_as_text
+from bnkl_cli.formats.networks.spelling import TRUE_NAME, family_header, identifiers, rows_as_text, stand_in_warnings
 from bnkl_cli.formats.source import Source, check_nesting
 from bnkl_cli.formats.syntax import STRING, Block, numbers_in, parse, quoted, unquoted, without_comments
 from bnkl_cli.model.network import DiscreteNode, GaussianNode, Network
-from bnkl_cli.wording import listed, shortened
-
-# A node's name must be an identifier; we write any other name in this attribute.
-TRUE_NAME = "bnkl_name"
+from bnkl_cli.wording import shortened
 
 _NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?![\w.])"
 _NAME = r"[\w.]++"
@@ -148,7 +145,7 @@ def _linear_mean(source: Source, family: FamilyBuilder, text: str, offset: int) 
 
 
 def written(network: Network) -> Iterator[str]:
-    names = _identifiers(network.names)
+    names = node_identifiers(network)
     yield "net\n{\n}\n"
     for name, variable in zip(names, network.variables):
         if variable.states:
@@ -168,22 +165,11 @@ def written(network: Network) -> Iterator[str]:
 
 
 def writing_warnings(network: Network) -> list[str]:
-    pairs = zip(network.names, _identifiers(network.names))
-    changed = [f"{name} as {stand_in}" for name, stand_in in pairs if name != stand_in]
-    return [f"NET names must be identifiers, so other programs will see {listed(changed)}."] if changed else []
+    return stand_in_warnings("NET", network.names, node_identifiers(network))
 
 
-def _identifiers(names: Iterable[str]) -> list[str]:
-    taken = set(names)
-    identifiers = []
-    for i, name in enumerate(names):
-        if not re.fullmatch(_IDENTIFIER, name):
-            name = re.sub(r"\W", "_", name, flags=re.ASCII)
-            while name in taken or not re.fullmatch(_IDENTIFIER, name):
-                name = f"N{i + 1}_{name}"
-            taken.add(name)
-        identifiers.append(name)
-    return identifiers
+def node_identifiers(network: Network) -> list[str]:
+    return identifiers(network.names, _IDENTIFIER, "N{}_")
 
 
 def _normals(node: GaussianNode, names: list[str]) -> Iterator[str]:

@@ -2,11 +2,12 @@
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.formats.networks.catalogue import WRITTEN_BY_EXTENSION, WRITTEN_FORMATS, Format, extension_of, labels
+from bnkl_cli.formats.networks.peers import unreadable_warnings
 from bnkl_cli.formats.output import STDOUT, write_text
 from bnkl_cli.model.network import Network
 from bnkl_cli.wording import listed
 
-NETWORK_FORMATS = tuple(WRITTEN_BY_EXTENSION)
+NETWORK_FORMATS = tuple(entry.extensions[0] for entry in WRITTEN_FORMATS)
 
 
 def format_for(path: str, asked: str | None) -> str:
@@ -14,24 +15,26 @@ def format_for(path: str, asked: str | None) -> str:
     if asked is not None:
         if asked.lower() not in WRITTEN_BY_EXTENSION:
             raise InputError(f"--to must be one of {', '.join(NETWORK_FORMATS)}.")
-        return asked.lower()
+        return WRITTEN_BY_EXTENSION[asked.lower()].extensions[0]
     if path == STDOUT:
         return "json"
     extension = extension_of(path)
     if extension not in WRITTEN_BY_EXTENSION:
         known = labels(WRITTEN_FORMATS, "and")
         raise InputError(f"{path}: bnkl writes {known}. End the name in one of those, or use --to.")
-    return extension
+    return WRITTEN_BY_EXTENSION[extension].extensions[0]
 
 
 def write_network(network: Network, path: str, kind: str) -> list[str]:
     """Write the file, and return warnings about what other programs will make of it."""
     chosen = WRITTEN_BY_EXTENSION[kind]
     _check_fits(network, path, chosen)
-    write_text(path, chosen.module().written(network))
+    module = chosen.module()
+    write_text(path, module.written(network))
     if kind == "json":  # it alone can leave states without names
         return []
-    return nameless_warnings(network, path) + chosen.module().writing_warnings(network)
+    own_warnings = module.writing_warnings(network) if hasattr(module, "writing_warnings") else []
+    return nameless_warnings(network, path) + own_warnings + unreadable_warnings(network, chosen.extensions[0])
 
 
 def _check_fits(network: Network, path: str, chosen: Format) -> None:

@@ -1,14 +1,28 @@
-"""Reads GeNIe's XDSL: table, deterministic and noisy-MAX nodes."""
+"""GeNIe's XDSL: table, deterministic and noisy-MAX nodes are read, and tables are written."""
+
+from collections.abc import Iterator, Sequence
+from urllib.parse import quote, unquote
 
 import numpy as np
 
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.builder import NEGATIVE_ROUNDING, WARNED_SLACK, Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.networks.name_lists import known_names
+from bnkl_cli.formats.networks.spelling import TRUE_NAME, identifiers, places, rows_as_text, stand_in_warnings, xml_text
 from bnkl_cli.formats.xml_tree import Element
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.wording import listed
 
+_IDENTIFIER = r"(?a)[A-Za-z]\w*"
+_TRUE_STATES = "bnkl_states"
+_DRAWING = """      <node id="{id}">
+        <name>{name}</name>
+        <interior color="e5f6f7" />
+        <outline color="000080" />
+        <font color="000000" name="Arial" size="8" />
+        <position>{left} {top} {right} {bottom}</position>
+      </node>
+"""
 _OTHER_KINDS = {"decision": "decision", "utility": "utility", "mau": "utility"}
 
 
@@ -30,7 +44,7 @@ def read(file: InputFile) -> Network:
             raise builder.not_a_bayesian_network(name, kind, node.line)
         if "dynamic" in node.attributes:
             raise builder.not_a_bayesian_network(name, "a temporal node of a dynamic network", node.line)
-        builder.declare_discrete(name, [state.attributes.get("id", "") for state in node.all("state")], node.line)
+        builder.declare_discrete(name, _states(node), node.line)
     if any(block.children for block in root.all("dynamic")):
         raise builder.not_a_bayesian_network("this", "a dynamic network, with temporal arcs")
     apps = [genie.attributes.get("app", "") for block in root.all("extensions") for genie in block.all("genie")]
@@ -46,11 +60,25 @@ def read(file: InputFile) -> Network:
                 f"the table of {family.name} could be in either order. Save the network from pyAgrum as BIF."
             )
         family.set_table(_TABLES[node.tag](node, family))
+    builder.rename({clean_name(node.attributes["id"]): name for node in nodes for name in _true_names(node, TRUE_NAME)})
     return builder.build()
 
 
+def _true_names(node: Element, key: str) -> list[str]:
+    """The names that we keep in a property, percent-encoded, where the ids had to differ from them."""
+    texts = [entry.text for entry in node.all("property") if entry.attributes.get("id") == key]
+    return [clean_name(unquote(name)) for text in texts for name in text.split()]
+
+
+def _states(node: Element) -> list[str]:
+    ids = [state.attributes.get("id", "") for state in node.all("state")]
+    true_names = _true_names(node, _TRUE_STATES)
+    # An editor keeps the property when the states are changed or reordered.
+    return true_names if _state_ids(true_names) == ids else ids
+
+
 def _deterministic(node: Element, family: FamilyBuilder) -> Array:
-    position = {state: at for at, state in enumerate(family.states)}
+    position = {clean_name(state.attributes.get("id", "")): at for at, state in enumerate(node.all("state"))}
     listing = node.one("resultingstates").text
     results = [clean_name(state) for state in listing.split()]
     if len(results) != family.row_count:  # some may have blanks inside
@@ -91,3 +119,53 @@ _TABLES = {
     "deterministic": _deterministic,
     "noisymax": _noisy_max,
 }
+
+
+def written(network: Network) -> Iterator[str]:
+    ids = _node_ids(network)
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<smile version="1.0" id="unknown" numsamples="10000">\n  <nodes>\n'
+    for i in _parents_first(network):
+        name, states, _ = network.variables[i]
+        node, state_ids = network.discrete[i], _state_ids(states)
+        yield f'    <cpt id="{ids[i]}">\n'
+        yield from (f'      <state id="{state}" />\n' for state in state_ids)
+        if node.parents:
+            yield f"      <parents>{' '.join(ids[j] for j in node.parents)}</parents>\n"
+        yield "      <probabilities>"
+        yield from (f" {row}" if at else row for at, row in enumerate(rows_as_text(node.table, " ")))
+        yield "</probabilities>\n"
+        if ids[i] != name:
+            yield _property(TRUE_NAME, [name])
+        if tuple(state_ids) != states:
+            yield _property(_TRUE_STATES, states)
+        yield "    </cpt>\n"
+    yield '  </nodes>\n  <extensions>\n    <genie version="1.0" app="bnkl" name="unknown">\n'
+    for i, (left, top) in places(network).items():
+        shown = xml_text("".join(filter(str.isprintable, network.names[i])))
+        yield _DRAWING.format(id=ids[i], name=shown, left=left, top=top, right=left + 120, bottom=top + 50)
+    yield "    </genie>\n  </extensions>\n</smile>\n"
+
+
+def writing_warnings(network: Network) -> list[str]:
+    states = [state for variable in network.variables for state in variable.states]
+    state_ids = [state for variable in network.variables for state in _state_ids(variable.states)]
+    return stand_in_warnings("XDSL", [*network.names, *states], _node_ids(network) + state_ids)
+
+
+def _parents_first(network: Network) -> Sequence[int]:
+    """GeNIe needs this order. The network's own is kept if it will do."""
+    if all(parent < child for child, parents in enumerate(network.parents) for parent in parents):
+        return range(len(network.nodes))
+    return network.order
+
+
+def _node_ids(network: Network) -> list[str]:
+    return identifiers(network.names, _IDENTIFIER, "N{}_")
+
+
+def _state_ids(states: Sequence[str]) -> list[str]:
+    return identifiers(states, _IDENTIFIER, "s")
+
+
+def _property(key: str, names: Sequence[str]) -> str:
+    return f'      <property id="{key}">{" ".join(map(quote, names))}</property>\n'

@@ -1,9 +1,23 @@
-"""Reads XMLBIF 0.2 and 0.3."""
+"""XMLBIF: 0.2 and 0.3 are read, and 0.3 is written."""
 
+import re
+from collections.abc import Iterator
+
+from bnkl_cli.errors import InputError
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.builder import Builder
 from bnkl_cli.formats.networks.labelled_rows import LabelledRows
+from bnkl_cli.formats.networks.spelling import places, rows_as_text, xml_text
 from bnkl_cli.model.network import Network
+from bnkl_cli.wording import printable
+
+# With no document type, which pyAgrum cannot read past.
+_HEAD = """<?xml version="1.0" encoding="UTF-8"?>
+<BIF VERSION="0.3">
+<NETWORK>
+<NAME>unknown</NAME>
+"""
+_NOT_IN_XML = "[\x00-\x08\x0b-\x1f\ufffe\uffff]"
 
 
 def recognises(file: InputFile) -> bool:
@@ -34,3 +48,23 @@ def read(file: InputFile) -> Network:
             rows.set_default(default.one("table").numbers(), default.line)
         rows.finish()
     return builder.build()
+
+
+def written(network: Network) -> Iterator[str]:
+    for label in (label for name, states, _ in network.variables for label in (name, *states)):
+        if re.search(_NOT_IN_XML, label):
+            raise InputError(f"XMLBIF cannot hold the control character in {printable(label)}. Write JSON.")
+    names = [xml_text(name) for name in network.names]
+    place = places(network)
+    yield _HEAD
+    for i, variable in enumerate(network.variables):
+        yield f'<VARIABLE TYPE="nature">\n  <NAME>{names[i]}</NAME>\n'
+        yield from (f"  <OUTCOME>{xml_text(state)}</OUTCOME>\n" for state in variable.states)
+        yield f"  <PROPERTY>position = {place[i]}</PROPERTY>\n</VARIABLE>\n"
+    for i, node in network.discrete.items():
+        yield f"<DEFINITION>\n  <FOR>{names[i]}</FOR>\n"
+        yield from (f"  <GIVEN>{names[j]}</GIVEN>\n" for j in node.parents)
+        yield "  <TABLE>\n"
+        yield from (f"    {row}\n" for row in rows_as_text(node.table, " "))
+        yield "  </TABLE>\n</DEFINITION>\n"
+    yield "</NETWORK>\n</BIF>\n"

@@ -1,4 +1,5 @@
 import os
+import re
 
 import numpy as np
 import pytest
@@ -7,16 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import random_pair, random_spec
 
-from bnkl_cli import kl, load
+from bnkl_cli import InputError, kl, load
 from bnkl_cli.formats.networks.builder import clean_name
 from bnkl_cli.formats.networks.writing import NETWORK_FORMATS, write_network
 from bnkl_cli.formats.tables.table import DataTable, written
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits
-from bnkl_cli.model.network import Network, Variable
+from bnkl_cli.model.network import DiscreteNode, Network, Variable
 
 PIECES = [
-    *"\"'\\|,;:(){}[]%*/=<>#+-. 1aé名\n",
+    *"\"'\\&|,;:(){}[]%*/=<>#+-. 1aé名\n",
     "//",
     "/*",
     "table",
@@ -52,9 +53,12 @@ def test_reading_back_gives_the_same_network_bit_for_bit(tmp_path_factory, kind,
     network = data.draw(awkward_networks(folder, ["discrete"] + ["gaussian", "clg"] * (kind in ("net", "json"))))
     write_network(network, str(folder / "written"), kind)
     back = load(folder / "written")
-    assert back.variables == network.variables
-    for ours, theirs in zip(network.nodes, back.nodes):
-        assert all(np.array_equal(a, b) for a, b in zip(ours, theirs))
+    order = [network.names.index(name) for name in back.names]
+    assert (sorted(order) if kind == "xdsl" else order) == list(range(len(network.nodes)))
+    assert back.variables == tuple(network.variables[i] for i in order)
+    for ours, theirs in zip((network.nodes[i] for i in order), back.nodes):
+        assert network.names_of(ours.parents) == back.names_of(theirs.parents)
+        assert all(np.array_equal(a, b) for a, b in zip(ours, theirs) if isinstance(a, np.ndarray))
 
 
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
@@ -68,7 +72,7 @@ def test_sampled_rows_read_back(tmp_path_factory, data):
     assert all(np.array_equal(column, back.columns[i]) for i, column in rows.columns.items())
 
 
-@pytest.mark.parametrize("kind", ["bif", "net"])
+@pytest.mark.parametrize("kind", ["bif", "net", "bifxml"])
 @pytest.mark.parametrize("seed", range(4))
 def test_pyagrum_reads_what_we_write(bnkl, write, kind, seed):
     import pyagrum
@@ -82,6 +86,75 @@ def test_pyagrum_reads_what_we_write(bnkl, write, kind, seed):
                 assert theirs.cpt(name)[dict(zip((name, *node.switches), (state, *key)))] == pytest.approx(
                     chance, abs=1e-6
                 )
+
+
+@pytest.mark.parametrize(("kind", "reader"), [("xml", "XMLBIFReader"), ("xdsl", "XDSLReader")])
+@pytest.mark.parametrize("seed", range(3))
+def test_pgmpy_reads_what_we_write(bnkl, write, kind, reader, seed):
+    from pgmpy import readwrite
+
+    p = random_spec(np.random.default_rng(seed), {f"D{k}": 2 + k % 3 for k in range(6)}, zeros=0.2)
+    assert max(len(node.switches) for node in p.values()) > 1
+    bnkl("convert", write(p), f"out.{kind}")
+    theirs = getattr(readwrite, reader)(f"out.{kind}").get_model()
+    for name, node in p.items():
+        for key, row in node.rows.items():
+            for state, chance in row.items():
+                cell = dict(zip((name, *node.switches), (state, *key)))
+                assert theirs.get_cpds(name).get_value(**cell) == pytest.approx(chance, abs=1e-12)
+
+
+def one_arc(name="A", state="x"):
+    """The child comes first."""
+    nodes = [DiscreteNode((1,), np.array([[0.1, 0.9], [0.4, 0.6]])), DiscreteNode((), np.array([0.25, 0.75]))]
+    return Network([Variable("B", ("u", "v")), Variable(name, (state, "z"))], nodes, "one arc")
+
+
+def test_xdsl_has_identifiers_and_the_parents_first(tmp_path):
+    path = tmp_path / "out.xdsl"
+    (warning,) = write_network(one_arc("Tide (m)", "<5"), str(path), "xdsl")
+    assert "Tide (m) as Tide__m_, <5 as s_5" in warning
+    assert re.findall(r'<(?:cpt|state) id="(.*?)"', path.read_text()) == ["Tide__m_", "s_5", "z", "B", "u", "v"]
+    path.write_text(path.read_text().replace('"s_5"', '"edited"'))
+    assert load(path).variables[0][:2] == ("Tide (m)", ("edited", "z"))
+
+
+def test_xmlbif_refuses_what_xml_cannot_hold(tmp_path):
+    with pytest.raises(InputError, match="control character"):
+        write_network(one_arc("a\x01b"), str(tmp_path / "out.xml"), "xml")
+
+
+@pytest.mark.parametrize("kind", ["bif", "net", "bifxml"])
+@pytest.mark.parametrize("role", ["name", "state"])
+def test_a_warning_names_just_what_pyagrum_cannot_read_back(tmp_path, kind, role):
+    import pyagrum
+
+    path = str(tmp_path / f"out.{kind}")
+    for label in ["a.b", "a b", "5-10", "5%", "a%", "-a", "-1", "7", "1.2.3", "1.5", "1e5", "1a", "<5", "é", "table"]:
+        network = one_arc(**{role: label})
+        warned = any("pyAgrum" in text or "other programs" in text for text in write_network(network, path, kind))
+        name, states, _ = network.variables[1]
+        try:
+            theirs = pyagrum.loadBN(path)  # a variable does not keep its network alive
+            is_read = theirs.variable(name).labels() == states
+        except (pyagrum.GumException, SyntaxError, RuntimeError):
+            is_read = False
+        assert warned != is_read, label
+
+
+@pytest.mark.parametrize(
+    ("network", "kind", "warning"),
+    [
+        (one_arc("Petal.Length"), "bif", "bnlearn cannot read these names in BIF: Petal.Length. Write NET for it,"),
+        (one_arc("Petal.Length"), "dsc", "bnlearn cannot read these names in DSC: Petal.Length."),
+        (one_arc(state="low (a)"), "net", "bnlearn cannot read these names in NET: low (a). Write DSC for it."),
+        (one_arc(state="5-10"), "bif", "pyAgrum cannot read these names in BIF: 5-10. Write NET or XMLBIF for it."),
+        (one_arc(state="é"), "net", "pyAgrum cannot read these names in NET: é. Write XMLBIF for it."),
+        (one_arc("a.b", "5%"), "net", "bnlearn cannot read these names in NET: 5%. No format carries them all"),
+    ],
+)
+def test_a_warning_says_which_format_carries_the_name(tmp_path, network, kind, warning):
+    assert write_network(network, str(tmp_path / "out"), kind)[-1].startswith(warning)
 
 
 def test_what_a_format_cannot_hold_is_refused_and_the_old_file_stays(bnkl, write):
@@ -115,4 +188,6 @@ def test_standard_output_holds_the_network_alone(bnkl, write):
 def test_long_rows_are_not_rescaled_again(bnkl, write, kind):
     path = write(random_spec(np.random.default_rng(0), {"A": 100, "B": 100}, density=1))
     bnkl("convert", path, f"out.{kind}")
-    assert all(np.array_equal(a.table, b.table) for a, b in zip(load(path).nodes, load(f"out.{kind}").nodes))
+    ours, back = load(path), load(f"out.{kind}")
+    for name, node in zip(ours.names, ours.nodes):
+        assert np.array_equal(back.nodes[back.names.index(name)].table, node.table)
