@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from bnkl_cli.api.arguments import Options, reference_from, settings_from
 from bnkl_cli.api.loading import NetworkLike, filled
+from bnkl_cli.api.results import require_plotting
 from bnkl_cli.errors import BnklError, InputError
 from bnkl_cli.extras import require
 from bnkl_cli.formats.graphs.objects import is_graph
@@ -21,6 +22,7 @@ from bnkl_cli.model.network import Network
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
 
 CandidateLike = NetworkLike | GraphLike
 LONGEST_LABEL = 40  # of a model string
@@ -35,6 +37,19 @@ class Ranking(ranking.Ranking):
 
         blocks = ranking_blocks(self, by_node=self.settings.by_node, with_errors=True, verdict=None)
         return as_text([*blocks, *(f"Warning: {warning}" for warning in self.warnings)]).rstrip()
+
+    def _repr_html_(self) -> str:
+        from bnkl_cli.report.html import html
+        from bnkl_cli.report.rankings import ranking_blocks
+
+        return html(ranking_blocks(self, by_node=self.settings.by_node, with_errors=True, verdict=None), self.warnings)
+
+    def plot(self) -> "Figure":
+        """The picture that `--plot` draws, as a matplotlib figure. It needs the extra `plot`."""
+        require_plotting()
+        from bnkl_cli.report.plots.candidates import ranking_picture
+
+        return ranking_picture(self)
 
     def to_frame(self) -> "pandas.DataFrame":
         """The table of `--format csv`, with each candidate's `name` for its path. It needs pandas."""

@@ -4,7 +4,7 @@ import click
 
 from bnkl_cli.api import comparing
 from bnkl_cli.api.arguments import Options
-from bnkl_cli.commands import Exit, exit_for, options
+from bnkl_cli.commands import Exit, exit_for, options, plotting
 from bnkl_cli.commands.showing import Report, note_failure, note_what_is_missing, reporting_errors, show
 from bnkl_cli.commands.streams import say
 from bnkl_cli.report import threshold
@@ -20,6 +20,7 @@ from bnkl_cli.report.rankings import LEAST_KL, ranking_blocks, ranking_record, r
 @options.prior
 @options.measuring
 @options.judging
+@plotting.option
 def compare(
     reference: str,
     candidates: tuple[str, ...],
@@ -30,6 +31,7 @@ def compare(
     output: str | None,
     smooth: float | None,
     fail_above: float | None,
+    plot: str | None,
     **settings: Unpack[Options],
 ) -> None:
     """Rank the candidates by KL(REFERENCE ‖ candidate).
@@ -54,6 +56,8 @@ def compare(
         ranking = comparing.compare(
             reference, candidates, fit=fit, prior=prior, smooth=smooth, reverse=reverse, **settings
         )
+        if plot:
+            plotting.save(ranking.plot(), plot)
     scored, by_node = ranking.scored, settings["by_node"]
     doubts = [doubt for row in scored for doubt in threshold.doubts(row.result, fail_above, row.label)]
     failures = sum(threshold.is_above(row.result, fail_above) for row in scored)

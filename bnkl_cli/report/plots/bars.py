@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from bnkl_cli.report.plots.lettering import LINE, height_of, width_of, wrapped
 from bnkl_cli.report.plots.page import GREY, INK, Panel
 
-NAME_WIDTH = 150.0
+NAME_WIDTH = 200.0
 THICKNESS = 11.0
 PAD = 5.0
 

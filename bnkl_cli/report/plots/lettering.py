@@ -16,6 +16,7 @@ from bnkl_cli.wording import printable
 SIZE = 9.0
 LINE = 1.25  # a line's height, in sizes
 LONGEST_NAME = 60
+SEPARATOR = "  ·  "
 # matplotlib ships the first. The others, where installed, have the scripts that it lacks.
 _FONTS = (
     *("DejaVu Sans", "Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
@@ -66,12 +67,14 @@ def label(name: str) -> str:
     return f"{text[: LONGEST_NAME // 2]}…{text[1 - LONGEST_NAME // 2 :]}"
 
 
-def file_labels(paths: Sequence[str]) -> list[str]:
-    """Without the folder that they share."""
+def folder_and_labels(paths: Sequence[str]) -> tuple[str, list[str]]:
+    """The folder that the paths share, if any, and each path without it."""
     shared = os.path.dirname(paths[0])
-    while shared != os.path.dirname(shared) and not all(path.startswith(shared + os.sep) for path in paths):
+    while os.path.basename(shared) and not all(path.startswith(shared + os.sep) for path in paths):
         shared = os.path.dirname(shared)
-    return [label(path.removeprefix(shared + os.sep) if shared else path) for path in paths]
+    if not os.path.basename(shared):
+        return "", list(map(label, paths))
+    return shared, [label(path.removeprefix(shared + os.sep)) for path in paths]
 
 
 def number(value: float) -> str:

@@ -10,7 +10,7 @@ from bnkl_cli.measures.terms import total_of
 from bnkl_cli.model.network import Network
 from bnkl_cli.report.plots.bars import bar_panel
 from bnkl_cli.report.plots.diagram import PLAIN, Arrow, Stroke
-from bnkl_cli.report.plots.lettering import file_labels, number
+from bnkl_cli.report.plots.lettering import SEPARATOR, folder_and_labels, number
 from bnkl_cli.report.plots.page import house_style, page
 from bnkl_cli.report.plots.shaded import BAR_WIDTH, Shading, part_that_matters
 from bnkl_cli.report.results import cause_in_words, described, method_in_words, value_in_words
@@ -52,12 +52,12 @@ def _kl_picture(result: Result, notes: list[str]) -> Figure:
 
 def about(result: Result, networks: Sequence[Network]) -> list[str]:
     """What was measured, and how."""
-    sources = file_labels([network.source for network in networks])
+    _, sources = folder_and_labels([network.source for network in networks])
     facts = [f"{letter}: {source}" for letter, source in zip("PQ", sources)]
     facts += [described(networks[0]), method_in_words(result)]
     if result.smoothing:
         facts.append(f"Q smoothed by {result.smoothing.share:g}")
-    return ["  ·  ".join(facts)]
+    return [SEPARATOR.join(facts)]
 
 
 def plain_arrows(network: Network) -> list[Arrow]:
