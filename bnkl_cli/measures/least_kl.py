@@ -53,7 +53,7 @@ def _terms(reference: Reference, dag: Dag) -> Terms:
     added = [set(parents).difference(own) for own, parents in zip(p.parents, dag.parents)]
     informed = with_descendant_among(p.parents, list(map(list, added)))
     needed = [
-        own if i not in informed and set(own) <= set(parents) else parents
+        own if i not in informed and set(own) <= set(parents) else tuple(sorted(parents))
         for i, (own, parents) in enumerate(zip(p.parents, dag.parents))
     ]
     return structure_terms(reference, needed)

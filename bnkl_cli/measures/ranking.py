@@ -125,6 +125,7 @@ class _Judge:
     def fitted(self, candidate: Candidate, network: Network | BnklError, dag: Dag) -> Scored | Failed:
         if isinstance(network, BnklError):
             return Failed(candidate.name, candidate.label, network)
+        self.warnings += network.warnings  # they may tell why it cannot be scored
         try:
             return self.network(candidate, network, dag)
         except BnklError as error:
