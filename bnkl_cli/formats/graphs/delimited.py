@@ -32,9 +32,13 @@ def rows_of(file: InputFile) -> Iterator[Row]:
     reader = csv.reader(
         map(str.strip, lines) if delimiter == " " else lines, delimiter=delimiter, skipinitialspace=True
     )
+    width = 0  # of the first row, without the empty columns that a spreadsheet may add
     try:
         for cells in reader:
             if any(cells := list(map(str.strip, cells))):
+                while len(cells) > width and not cells[-1]:
+                    cells.pop()
+                width = width or len(cells)
                 yield Row(skipped + reader.line_num, cells)
     except csv.Error as error:
         raise InputError(f"{file.name}, line {skipped + reader.line_num}: {error}. Is a quote left open?") from None

@@ -1,6 +1,7 @@
 """An adjacency matrix, from row to column: bnlearn's `amat`, networkx's, or the weights of NOTEARS."""
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -37,7 +38,9 @@ def read(file: InputFile) -> BareGraph:
     if _are_numbers(header.cells) and len(header.cells) != len(rows):  # or else the nodes are named by numbers
         rows.insert(0, header)
         _check_square(builder, rows, len(header.cells), len(header.cells))
-        return from_array(builder, _entries(builder, rows, 0), None, [row.line for row in rows])
+        commented = _commented_header(file, header)
+        builder.declare(commented, header.line - 1)
+        return from_array(builder, _entries(builder, rows, 0), commented, [row.line for row in rows])
 
     names = header.cells
     if not names[0] or (len(names) == len(rows[0].cells) and number(rows[0].cells[0]) is None):
@@ -48,6 +51,16 @@ def read(file: InputFile) -> BareGraph:
     if has_row_names:
         rows = _in_order(builder, rows, names)
     return from_array(builder, _entries(builder, rows, int(has_row_names)), names, [row.line for row in rows])
+
+
+def _commented_header(file: InputFile, first: Row) -> list[str]:
+    """NumPy's savetxt puts a # before the header."""
+    *above, _ = file.source.text.split("\n", first.line - 1)
+    if not (above and above[-1].startswith("#")):
+        return []
+    text = above[-1].removeprefix("#")
+    names = re.split("[,;\t]", text) if re.search("[,;\t]", text) else text.split()
+    return names if len(names) == len(first.cells) else []
 
 
 def _check_square(builder: GraphBuilder, rows: list[Row], columns: int, width: int) -> None:
@@ -91,7 +104,7 @@ def _entries(builder: GraphBuilder, rows: list[Row], first_column: int) -> Array
     return entries
 
 
-def from_array(builder: GraphBuilder, entries: Array, names: Sequence[str] | None, lines: Sequence[Line]) -> BareGraph:
+def from_array(builder: GraphBuilder, entries: Array, names: Sequence[str], lines: Sequence[Line]) -> BareGraph:
     """The graph of a square matrix. The builder knows its `names` already, if it has any."""
     labels = names or [f"node {at + 1}" for at in range(len(entries))]
     if not names:

@@ -50,7 +50,7 @@ def graph_from(item: Any, source: str) -> BareGraph:
     if isinstance(item, np.ndarray):
         if not (item.ndim == 2 and len(item) == len(item.T) and item.dtype.kind in "biuf") or np.isnan(item).any():
             raise builder.error(f"an array must be a square matrix of numbers, but this is {item.shape} {item.dtype}.")
-        return matrix.from_array(builder, item, None, [])
+        return matrix.from_array(builder, item, [], [])
     for parent, child in item:
         builder.arc(str(parent), str(child))
     return builder.build()._replace(lists_nodes=False)

@@ -59,6 +59,8 @@ DIRECTED = [
     '"A" "B" "C" "D"\n"A" 0 0 1 0\n"B" 0 0 1 0\n"C" 0 0 0 0\n"D" 0 0 0 0\n',
     "  A B C D\nA 0 0 1 0\nB 0 0 1 0\nC 0 0 0 0\nD 0 0 0 0\n",
     "0 0 1 0\n0 0 1 0\n0 0 0 0\n0 0 0 0\n",
+    "# D,C,B,A\n0,0,0,0\n0,0,0,0\n0,1,0,0\n0,1,0,0\n",
+    "A,B,C,D,,\n0,0,1,0,,\n0,0,1,0,,\n0,0,0,0,,\n0,0,0,0,,\n,,,,,\n",
     "digraph { A -> C; B -> C }",
     '// note\nSTRICT DiGraph network {\n rankdir=LR node [shape=box]\n {A B} -> "C":n:w [weight=1][x=y] /* } */ }',
     "digraph { C -> A [dir=back]; B -> C; A -> D [style=invis]; {edge [dir=none]} A -> C }",
