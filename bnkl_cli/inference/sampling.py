@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bnkl_cli.inference.gaussian.routes import check_finite
+from bnkl_cli.inference.row_sums import Product, carefully_summed, is_delicate, multiplied, regression_of
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, Network
@@ -13,29 +14,42 @@ from bnkl_cli.progress import Task
 CHUNK_CELLS = 2**23
 MOST_ROWS_PER_CHUNK = 2**14
 DRAW_WORK = 30  # one value drawn and used, in cells
+HALVING_WORK = 3  # each further step of the search for a drawn state
 
 
-def sample_rows(network: Network, count: int, seed: int, limits: Limits) -> Iterator[Rows]:
-    """The network must have no undefined rows."""
+def sample_rows(
+    network: Network, count: int, seed: int, limits: Limits, *, row_work: float = 0, precise: bool = False
+) -> Iterator[Rows]:
+    """The network must have no undefined rows. `row_work` is what the caller will spend on each row, beyond the usual.
+
+    The numbers of `precise` rows come with their rounding, where their last digit is coarse next to their noise.
+    """
     width = len(network.nodes)
-    limits.check("Sampling", cells=2 * width, work=count * width * DRAW_WORK, instead="ask for fewer --samples")
-    return _chunks(network, count, seed, max(1, min(CHUNK_CELLS, limits.max_cells // 2) // width))
+    halvings = sum(max(size - 1, 1).bit_length() - 1 for size in network.sizes)
+    work = count * (width * DRAW_WORK + halvings * HALVING_WORK + row_work)
+    limits.check("Sampling", cells=2 * width, work=work, instead="ask for fewer --samples")
+    return _chunks(network, count, seed, max(1, min(CHUNK_CELLS, limits.max_cells // 2) // width), precise)
 
 
-def _chunks(network: Network, count: int, seed: int, most_rows: int) -> Iterator[Rows]:
+def _chunks(network: Network, count: int, seed: int, most_rows: int, precise: bool) -> Iterator[Rows]:
     random, task = np.random.default_rng(seed), Task("Sampling", count)
     thresholds = {i: _thresholds(node.table) for i, node in network.discrete.items()}
     while count:
-        rows = Rows(min(count, most_rows, MOST_ROWS_PER_CHUNK), {})
+        rounding: dict[int, Array] = {}
+        rows = Rows(min(count, most_rows, MOST_ROWS_PER_CHUNK), {}, rounding=rounding)
         for i in network.order:
             if i in thresholds:
                 row = rows.configurations(network.parents[i], network.sizes)
                 rows.columns[i] = _bisected(thresholds[i], row, random.random(rows.size))
                 continue
             with np.errstate(all="ignore"):
-                mean, variance = rows.regression(network, i)
-                rows.columns[i] = mean + np.sqrt(variance) * random.standard_normal(rows.size)
+                terms, variance = regression_of(network.gaussian[i], rows, network.sizes)
+                products = multiplied(rows, terms)
+                noise = np.sqrt(variance) * random.standard_normal(rows.size)
+                rows.columns[i] = sum(products[1:], products[0]) + noise
                 check_finite(rows.columns[i].sum(), network, i)
+                if precise and is_delicate(rows, terms, products, variance):
+                    rounding[i] = carefully_summed(rows, [*terms, Product(noise), Product(-rows.columns[i])])
         yield rows
         count -= rows.size
         task.advance(rows.size)
