@@ -1,23 +1,24 @@
 """A network's parameters from a table of data."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import nullcontext
 
 import numpy as np
 
-from bnkl_cli.errors import InputError
-from bnkl_cli.inference.gaussian.moments import COLLINEAR, Moments, Regression, Request, regression, with_observations
+from bnkl_cli.errors import BnklError, InputError, LimitError
 from bnkl_cli.limits import Limits, table_cells
+from bnkl_cli.making.least_squares import LAST_DIGIT, LeastSquares, Solution
 from bnkl_cli.measures.determinism import exact_nodes
-from bnkl_cli.measures.projection import conditional, gaussian_node, request_of
-from bnkl_cli.model.dag import check_kinds
-from bnkl_cli.model.data import Data
-from bnkl_cli.model.network import Array, DiscreteNode, Network, Node, Scope, Variable, configuration, given
+from bnkl_cli.measures.projection import conditional
+from bnkl_cli.model.data import Data, Rows
+from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Scope, Variable, configuration, given
 from bnkl_cli.wording import counted, listed
 
-# With less than this share of a node's variance left, the residuals get a second pass to keep their digits.
+# Shares of an equation's terms. Residuals under the first get a second pass to keep their digits, and under the
+# second they could be the rounding of a table that was written to 15 digits.
 NEARLY_EXACT = 1e-5
-EXACT = 1e-28
+PERHAPS_EXACT = 1e-14
 
 
 def fit(
@@ -27,88 +28,155 @@ def fit(
 
     Also returns the number of rows used.
     """
-    check_kinds(variables, parents)
-    sizes = [len(variable.states) for variable in variables]
-    families = {i: (*parents[i], i) for i, size in enumerate(sizes) if size}
-    requests = {i: request_of(variables, i, parents[i]) for i, size in enumerate(sizes) if not size}
-    scopes = families | {i: request.switches for i, request in requests.items()}
-    shapes = {i: tuple(sizes[j] for j in scope) for i, scope in scopes.items()}
-    for i, shape in shapes.items():
-        cells = table_cells(shape) * (len(requests[i].variables) ** 2 if i in requests else 1)
-        limits.check(f"The table of {variables[i].name}", cells=8 * cells, work=0, instead="give it fewer parents")
-
-    counts, moments, row_count = _statistics(data, variables, families, requests, {})
-    fits = {i: regression(found) for i, found in moments.items()}
-    for i, found in fits.items():
-        _check(data.name, variables, requests[i], moments[i].weights, found)
-    if close := {
-        i: found for i, found in fits.items() if (found.unexplained[moments[i].weights > 0] < NEARLY_EXACT).any()
-    }:
-        _, residuals, _ = _statistics(data, variables, {}, {i: requests[i] for i in close}, close)
-        for i, first in close.items():
-            second, spread = (regression(residuals[i]), moments[i].covariances[:, 0, 0] + moments[i].means[:, 0] ** 2)
-            variance = np.where(second.variance > EXACT * spread, second.variance, 0.0)
-            fits[i] = first._replace(coefficients=first.coefficients + second.coefficients, variance=variance)
-
-    nodes: list[Node] = []
-    for i in range(len(variables)):
-        if i in counts:
-            table = counts[i].reshape(shapes[i]) + (prior or 0) / counts[i].size
-            nodes.append(DiscreteNode(parents[i], conditional(table, math.nan)))
-            continue
-        rows, (coefficients, variance, *_) = moments[i].weights, fits[i]
-        variance = variance * rows / np.where(rows > 0, rows - coefficients.shape[1], math.nan)
-        nodes.append(
-            gaussian_node(requests[i], shapes[i], np.where(rows[:, None] > 0, coefficients, math.nan), variance)
-        )
-    network = Network(variables, nodes, data.name)
-    return network.replacing({}, data.warnings + _warnings(network)), row_count
+    tallies = _Tallies(variables, limits)
+    tallies.include(parents)
+    tallies.read(data)
+    return tallies.network(parents, prior, data.name), round(tallies.row_count)
 
 
-def _statistics(
-    data: Data,
-    variables: Sequence[Variable],
-    families: dict[int, Scope],
-    requests: dict[int, Request],
-    less: dict[int, Regression],
-) -> tuple[dict[int, Array], dict[int, Moments], int]:
-    """Counts of the families, moments of the requests (each target less its regression in `less`), and the rows."""
-    sizes = [len(variable.states) for variable in variables]
-    counts = {i: np.zeros(math.prod(sizes[j] for j in family)) for i, family in families.items()}
-    moments, row_count = dict[int, Moments](), 0
-    for rows in data.chunks(variables, range(len(variables))):
-        row_count += rows.size
-        for i, family in families.items():
-            np.add.at(counts[i], rows.configurations(family, sizes), 1.0)
-        for i, (switches, members) in requests.items():
-            groups, values = (rows.configurations(switches, sizes), np.column_stack([rows.columns[j] for j in members]))
-            if i in less:
-                coefficients = less[i].coefficients[groups]
-                values[:, 0] -= coefficients[:, 0] + np.vecdot(coefficients[:, 1:], values[:, 1:])
-            moments[i] = with_observations(moments.get(i), values, groups, math.prod(sizes[j] for j in switches))
-    return counts, moments, row_count
+def fit_graphs(
+    data: Data, variables: Sequence[Variable], graphs: Sequence[Sequence[Scope]], prior: float | None, limits: Limits
+) -> list[Network | BnklError]:
+    """As `fit`, for many graphs on one reading of the table. One that cannot be fitted gives its error."""
+    tallies = _Tallies(variables, limits)
+    found: dict[int, Network | BnklError] = {}
+    for at, parents in enumerate(graphs):
+        try:
+            tallies.include(parents)
+        except LimitError as error:
+            found[at] = error
+    if fitting := [at for at in range(len(graphs)) if at not in found]:
+        tallies.read(data)
+    for at in fitting:
+        try:
+            found[at] = tallies.network(graphs[at], prior, data.name)
+        except InputError as error:
+            found[at] = error
+    return [found[at] for at in range(len(graphs))]
 
 
-def _check(source: str, variables: Sequence[Variable], request: Request, rows: Array, found: Regression) -> None:
-    name, *regressors = (variables[i].name for i in request.variables)
+class _Counts:
+    def __init__(self, family: Scope, sizes: Sequence[int]) -> None:
+        self._family, self._sizes = family, sizes
+        self.weights = np.zeros(math.prod(sizes[j] for j in family))
 
-    def where(faulty: Array) -> str:
-        return given(name, configuration(variables, request.switches, int(faulty.argmax())))
-
-    if (few := (rows > 0) & (rows <= len(request.variables))).any():
-        raise InputError(
-            f"{source}: too few rows for {where(few)}: it has {rows[few.argmax()]:.0f}, and "
-            f"{counted(len(request.variables), 'coefficient')} and a variance need {len(request.variables) + 1}. "
-            "Add rows, or give the node fewer parents."
-        )
-    if (collinear := (rows > 0) & (found.independence < COLLINEAR)).any():
-        raise InputError(
-            f"{source}: cannot fit {where(collinear)}: among its parents {listed(regressors)}, a column is constant "
-            "or collinear with others. Leave one out of --dag."
-        )
+    def add(self, rows: Rows) -> None:
+        rows = rows.complete_for(self._family)
+        cells = rows.configurations(self._family, self._sizes)
+        if len(self.weights) <= rows.size:
+            self.weights += np.bincount(cells, rows.weights, len(self.weights))
+        else:
+            np.add.at(self.weights, cells, 1.0 if rows.weights is None else rows.weights)
 
 
-def _warnings(network: Network) -> list[str]:
+class _Tallies:
+    """What the rows say of each family. Graphs that have a family in common share its tally."""
+
+    def __init__(self, variables: Sequence[Variable], limits: Limits) -> None:
+        self._variables, self._limits = variables, limits
+        self._sizes = [len(variable.states) for variable in variables]
+        self._tallies: dict[tuple[int, Scope], _Counts | LeastSquares] = {}
+        self._cells = 0.0
+        self._warnings: list[str] = []
+        self.row_count = 0.0
+
+    def include(self, graph: Sequence[Scope]) -> None:
+        families = [family for family in enumerate(graph) if family not in self._tallies]
+        cells = self._cells
+        for i, parents in families:
+            switches, regressors = self._split(parents)
+            size = table_cells([self._sizes[j] for j in switches]) * (self._sizes[i] or (len(regressors) + 2) ** 2)
+            task = f"The table of {self._variables[i].name}"
+            self._limits.check(task, cells=8 * size, work=0, instead="give it fewer parents")
+            cells += size
+        self._limits.check("Fitting", cells=2 * cells, work=0, instead="fit fewer arcs")
+        self._cells = cells
+        for i, parents in families:
+            if self._sizes[i]:
+                self._tallies[i, parents] = _Counts((*parents, i), self._sizes)
+            else:
+                self._tallies[i, parents] = LeastSquares(i, *self._split(parents), self._sizes)
+
+    def _split(self, parents: Scope) -> tuple[Scope, Scope]:
+        return tuple(j for j in parents if self._sizes[j]), tuple(j for j in parents if not self._sizes[j])
+
+    def read(self, data: Data) -> None:
+        regressions = [
+            tally for tally in self._tallies.values() if isinstance(tally, LeastSquares) and tally.regressors
+        ]
+        with data.rereadable() if regressions else nullcontext(data) as table:
+            self.row_count = self._pass(table, self._tallies.values())
+            if delicate := list(filter(_is_nearly_exact, regressions)):
+                for tally in delicate:
+                    tally.start_refining()
+                self._pass(table, delicate)
+            self._warnings = table.warnings
+
+    def _pass(self, data: Data, tallies: Collection[_Counts | LeastSquares]) -> float:
+        row_count = 0.0
+        for rows in data.chunks(self._variables, range(len(self._variables))):
+            row_count += rows.total_weight
+            for tally in tallies:
+                tally.add(rows)
+        return row_count
+
+    def network(self, graph: Sequence[Scope], prior: float | None, source: str) -> Network:
+        nodes: list[DiscreteNode | GaussianNode] = []
+        perhaps_exact = []
+        for i, parents in enumerate(graph):
+            tally, name = self._tallies[i, parents], self._variables[i].name
+            if not tally.weights.any():
+                family = listed(self._variables[j].name for j in (i, *parents))
+                raise InputError(f"{source}: cannot fit {name}: no row is complete for {family}. Fill in some cells.")
+            if isinstance(tally, _Counts):
+                table = tally.weights.reshape([self._sizes[j] for j in (*parents, i)])
+                nodes.append(DiscreteNode(parents, conditional(table + (prior or 0) / table.size, math.nan)))
+                continue
+            found = tally.solution()
+            self._check(tally, found, source)
+            nodes.append(self._regression(tally, found))
+            if ((found.deviation > LAST_DIGIT * found.size) & (found.deviation < PERHAPS_EXACT * found.size)).any():
+                perhaps_exact.append(i)
+        network = Network(self._variables, nodes, source)
+        return network.replacing({}, self._warnings + _warnings(network, perhaps_exact))
+
+    def _regression(self, tally: LeastSquares, found: Solution) -> GaussianNode:
+        shape = [self._sizes[j] for j in tally.switches]
+        seen = tally.weights > 0
+        freedom = np.where(seen, tally.weights - found.coefficients.shape[1], math.nan)
+        # Less than this is only what the cells lost in becoming floats.
+        deviation = np.where(found.deviation > LAST_DIGIT * found.size, found.deviation, 0.0)
+        variance = deviation**2 * (tally.weights / freedom)
+        coefficients = np.where(seen[:, None], found.coefficients, math.nan)
+        return GaussianNode(tally.switches, tally.regressors, coefficients.reshape(*shape, -1), variance.reshape(shape))
+
+    def _check(self, tally: LeastSquares, found: Solution, source: str) -> None:
+        def where(faulty: Array) -> str:
+            states = configuration(self._variables, tally.switches, int(faulty.argmax()))
+            return given(self._variables[tally.target].name, states)
+
+        rows, coefficient_count = tally.weights, found.coefficients.shape[1]
+        if (few := (rows > 0) & (rows <= coefficient_count)).any():
+            raise InputError(
+                f"{source}: too few rows for {where(few)}: it has {rows[few.argmax()]:g}, and "
+                f"{counted(coefficient_count, 'coefficient')} and a variance need {coefficient_count + 1}. "
+                "Add rows, or give the node fewer parents."
+            )
+        if found.is_collinear.any():
+            regressors = listed(self._variables[j].name for j in tally.regressors)
+            raise InputError(
+                f"{source}: cannot fit {where(found.is_collinear)}: among its parents {regressors}, a column is "
+                "constant or collinear with others. Leave one out of --dag."
+            )
+
+
+def _is_nearly_exact(tally: LeastSquares) -> bool:
+    found = tally.solution()
+    has_enough_rows = tally.weights > found.coefficients.shape[1]
+    return bool((has_enough_rows & (found.deviation < NEARLY_EXACT * found.size)).any())
+
+
+def _warnings(network: Network, perhaps_exact: list[int]) -> list[str]:
     warnings = []
     if undefined := network.undefined:
         count = counted(sum(int(rows.sum()) for rows in undefined.values()), "configuration")
@@ -121,5 +189,10 @@ def _warnings(network: Network) -> list[str]:
         names = listed(network.names_of(exact))
         warnings.append(
             f"{network.source}: the variance of {names} is 0: the column is constant, or collinear with its parents."
+        )
+    if perhaps_exact:
+        warnings.append(
+            f"{network.source}: the variance of {listed(network.names_of(perhaps_exact))} lies past the 14th digit of "
+            "the cells. If the column was computed from its parents, that is only rounding."
         )
     return warnings

@@ -8,7 +8,6 @@ from bnkl_cli.model.network import Array, Scope
 
 # With an eigenvalue of the correlations below this, a regression is mostly rounding error.
 COLLINEAR = 1e-12
-FEW_VARIABLES = 8
 
 
 class Request(NamedTuple):
@@ -48,25 +47,6 @@ def accumulated(total: Moments | None, part: Moments, groups: Array, count: int)
         part = Moments(*map(np.concatenate, zip(total, part)))
         groups = np.concatenate([np.arange(count), groups])
     return part.pooled(groups, count)
-
-
-def with_observations(total: Moments | None, values: Array, groups: Array, count: int) -> Moments:
-    """`total`, with each row of `values` counted in its group."""
-    size = values.shape[1]
-    if size <= FEW_VARIABLES:
-        return accumulated(total, Moments(np.ones(len(values)), values, np.zeros((*values.shape, size))), groups, count)
-    # A matrix for each row would be too much, so these go a group at a time.
-    present = np.unique(groups)
-    part = Moments(np.empty(len(present)), np.empty((len(present), size)), np.empty((len(present), size, size)))
-    for at, group in enumerate(present):
-        rows = values[groups == group]
-        mean = rows[0] + (rows - rows[0]).mean(axis=0)
-        part.weights[at], part.means[at], part.covariances[at] = (
-            len(rows),
-            mean,
-            (rows - mean).T @ (rows - mean) / len(rows),
-        )
-    return accumulated(total, part, present, count)
 
 
 class Regression(NamedTuple):
