@@ -1,5 +1,7 @@
 """The network whose expectations are taken, with what has been worked out about it."""
 
+from functools import cached_property
+
 from bnkl_cli.errors import InputError, LimitError
 from bnkl_cli.inference.discrete.marginals import Marginals
 from bnkl_cli.limits import Limits
@@ -18,6 +20,11 @@ class Reference:
         self.network = with_placeholders(network)
         self.marginals = Marginals(self.network, limits)
 
+    @cached_property
+    def on_small_budget(self) -> "Reference":
+        """For the exact checks beside an estimate, whose network may be beyond exact inference."""
+        return Reference(self.as_read, self.limits._replace(max_work=min(self.limits.max_work, QUICK_CHECK_WORK)))
+
     def check_defined(self, network: Network) -> None:
         """Refuse an undefined row of `network`, P itself or a Q, that P can reach."""
         if not (undefined := network.undefined):
@@ -33,7 +40,7 @@ class Reference:
         """For networks that may be beyond exact inference: on a small budget, and with a warning if that runs out."""
         for network in filter(lambda network: network.undefined, networks):
             try:
-                Reference(self.as_read, self.limits._replace(max_work=QUICK_CHECK_WORK)).check_defined(network)
+                self.on_small_budget.check_defined(network)
             except LimitError:
                 return [
                     f"{network.source}: it has undefined rows, and it is too costly to tell if they can be reached."

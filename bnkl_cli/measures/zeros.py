@@ -5,7 +5,7 @@ from dataclasses import replace
 from bnkl_cli.errors import LimitError
 from bnkl_cli.inference.local import row_kl
 from bnkl_cli.measures.methods.sparse import changed_nodes, family_marginal, has_same_parents, table_like
-from bnkl_cli.measures.reference import QUICK_CHECK_WORK, Reference
+from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Result, Smoothing, in_unit
 from bnkl_cli.measures.terms import ROUNDING, Fault, cause_count, causes, with_absences
 from bnkl_cli.model.network import Network, given
@@ -31,9 +31,8 @@ def reached_zeros(reference: Reference, q: Network) -> list[Fault]:
 
 def reached_zeros_quickly(reference: Reference, q: Network) -> list[Fault] | None:
     """For networks that may be beyond exact inference: on a small budget, and None if that runs out."""
-    limits = reference.limits._replace(max_work=min(reference.limits.max_work, QUICK_CHECK_WORK))
     try:
-        return reached_zeros(Reference(reference.as_read, limits), q)
+        return reached_zeros(reference.on_small_budget, q)
     except LimitError:
         return None
 
