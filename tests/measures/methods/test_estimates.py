@@ -8,7 +8,7 @@ import oracle
 import pytest
 from oracle import FAMILIES, gaussian_net, random_pair
 
-from bnkl_cli import InputError, entropy, kl
+from bnkl_cli import InputError, LimitError, entropy, kl
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -104,9 +104,51 @@ def test_empirical_needs_only_the_parents_columns(write):
         kl(p, q, data=write("B\n1\n3\n"))
 
 
-def test_a_zero_that_no_row_met_is_not_passed_over(write):
+def rarely(chance, row):
+    """A = y has that chance, and then B has that row."""
     head = "variable A { type discrete [2] {x, y}; } variable B { type discrete [2] {x, y}; } "
-    head += "probability (A) { table 0.999999, 0.000001; } probability (B | A) { (x) 0.5, 0.5; (y) "
-    result = kl(write(head + "0.5, 0.5; }"), write(head + "1, 0; }"), method="monte-carlo", samples=10, seed=0)
-    assert result.value == 0
-    assert "infinite" in result.warnings[0] and "standard error of 0" in result.warnings[1]
+    return (
+        head + f"probability (A) {{ table {1 - chance}, {chance}; }} probability (B | A) {{ (x) 0.5, 0.5; (y) {row}; }}"
+    )
+
+
+FEW_ROWS = {"method": "monte-carlo", "samples": 10, "seed": 0}
+
+
+def test_a_zero_that_no_row_met_is_checked_exactly(write):
+    result = kl(write(rarely(1e-6, "0.5, 0.5")), write(rarely(1e-6, "1, 0")), **FEW_ROWS)
+    assert result.value == math.inf
+    assert result.causes == (("B", {"A": "y"}, "y", pytest.approx(5e-7), "zero-in-q"),)
+    unreachable = kl(write(rarely(0, "0.5, 0.5")), write(rarely(0, "1, 0")), **FEW_ROWS)
+    assert unreachable.value == 0 and not any("No row met" in warning for warning in unreachable.warnings)
+
+
+def test_a_zero_that_is_not_checked_is_not_passed_over(write, monkeypatch):
+    monkeypatch.setattr("bnkl_cli.measures.methods.monte_carlo.reached_zeros_quickly", lambda *_: None)
+    p, q = write(rarely(1e-6, "0.5, 0.5")), write(rarely(1e-6, "1, 0"))
+    for result in kl(p, q, **FEW_ROWS), kl(p, q, data=write("A\nx\nx\n")):
+        assert result.value == 0
+        assert "infinite" in result.warnings[0] and "standard error of 0" in result.warnings[1]
+
+
+def test_a_state_that_no_row_met_is_named_if_a_term_depends_on_it(write):
+    p = write(rarely(1e-6, "0.9, 0.1"))
+    for result in kl(p, write(rarely(1e-6, "0.1, 0.9")), **FEW_ROWS), entropy(p, **FEW_ROWS):
+        assert "No row met A = y, which P can take" in result.warnings[-1]
+    assert not kl(p, write(rarely(0.5, "0.9, 0.1")), **FEW_ROWS).warnings
+
+
+def test_a_variables_states_count_as_work(write):
+    def die(sides, first):
+        states, row = (
+            ", ".join(f"s{k}" for k in range(sides)),
+            ", ".join([str((1 - first) / (sides - 1))] * (sides - 1)),
+        )
+        return write(
+            f"variable A {{ type discrete [{sides}] {{{states}}}; }} probability (A) {{ table {first}, {row}; }}"
+        )
+
+    options = {"method": "monte-carlo", "samples": 1000, "max_work": 1e6}
+    assert kl(die(2, 0.5), die(2, 0.1), **options).value > 0
+    with pytest.raises(LimitError, match="fewer --samples"):
+        kl(die(2000, 0.5), die(2000, 0.1), **options)
