@@ -1,22 +1,24 @@
 """The keyword arguments that the measures share, checked."""
 
 import math
-import os
 from typing import Literal, TypedDict
 
-from bnkl_cli.api.loading import NetworkLike, Path, filled
+from bnkl_cli.api.loading import NetworkLike, filled
 from bnkl_cli.errors import InputError
 from bnkl_cli.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, Limits
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import METHODS, UNITS, Method, Unit
 from bnkl_cli.measures.settings import Settings
+from bnkl_cli.model.data import DataLike, Marks
 
 
 class Options(TypedDict, total=False):
     """Each means what the command's option of that name does."""
 
     method: Method | None
-    data: Path | None
+    data: "DataLike | None"
+    missing: Marks | None
+    weights: str | None
     samples: int | None
     seed: int | None
     unit: Unit
@@ -40,6 +42,13 @@ def reference_from(network: NetworkLike, options: Options) -> Reference:
     return Reference(filled(network, options.get("undefined")), limits)
 
 
+def check_draws(samples: int | None, seed: int | None) -> None:
+    if samples is not None and not (samples >= 1 and samples % 1 == 0):
+        raise InputError("--samples must be a whole number above 0.")
+    if seed is not None and seed < 0:
+        raise InputError("--seed must be at least 0.")
+
+
 def settings_from(options: Options, smooth: float | None = None) -> Settings:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -59,18 +68,15 @@ def settings_from(options: Options, smooth: float | None = None) -> Settings:
         raise InputError("--undefined must be uniform.")
     if method == "empirical" and path is None:
         raise InputError("--method empirical needs rows. Give them with --data FILE.")
-    if samples is not None and not (samples >= 1 and samples % 1 == 0):
-        raise InputError("--samples must be a whole number above 0.")
-    if seed is not None and seed < 0:
-        raise InputError("--seed must be at least 0.")
+    check_draws(samples, seed)
     if smooth is not None and not 0 <= smooth <= 1:
         raise InputError("--smooth must be from 0 to 1, like 1e-6.")
 
     data = None
     if path is not None:
-        from bnkl_cli.formats.tables.table import DataTable
+        from bnkl_cli.formats.tables.table import open_table
 
-        data = DataTable(os.fspath(path))
+        data = open_table(path, missing=options.get("missing"), weights=options.get("weights"))
     return Settings(
         method=method,
         data=data,

@@ -11,7 +11,6 @@ from bnkl_cli.api.arguments import Options, reference_from, settings_from
 from bnkl_cli.api.loading import NetworkLike, filled
 from bnkl_cli.api.results import require_plotting
 from bnkl_cli.errors import BnklError, InputError
-from bnkl_cli.extras import require
 from bnkl_cli.formats.graphs.objects import is_graph
 from bnkl_cli.formats.graphs.reading import GRAPHS_TAKEN, GraphLike, graph_or_network, is_model_string
 from bnkl_cli.measures import ranking
@@ -53,7 +52,6 @@ class Ranking(ranking.Ranking):
 
     def to_frame(self) -> "pandas.DataFrame":
         """The table of `--format csv`, with each candidate's `name` for its path. It needs pandas."""
-        require("pandas", "pandas", "A DataFrame")
         import pandas
 
         from bnkl_cli.report.rankings import ranking_rows
@@ -133,16 +131,12 @@ def _fitted(
     reference: Reference, data: DataLike, prior: float | None, options: Options, graphs: Sequence[tuple[str, Dag]]
 ) -> list[Network | BnklError]:
     from bnkl_cli.formats.tables.table import open_table
-    from bnkl_cli.making.fitting import fit
+    from bnkl_cli.making.fitting import fit_graphs
 
-    networks: list[Network | BnklError] = []
-    with open_table(data).rereadable() as table:
-        for label, dag in graphs:
-            try:
-                network, _ = fit(table, reference.network.variables, dag.parents, prior, reference.limits)
-            except BnklError as error:
-                networks.append(error)
-            else:
-                network = Network(network.variables, network.nodes, label, network.warnings)
-                networks.append(filled(network, options.get("undefined")))
+    table = open_table(data, missing=options.get("missing"), weights=options.get("weights"))
+    variables = reference.network.variables
+    networks = fit_graphs(table, variables, [dag.parents for _, dag in graphs], prior, reference.limits)
+    for at, ((label, _), found) in enumerate(zip(graphs, networks)):
+        if isinstance(found, Network):
+            networks[at] = filled(Network(variables, found.nodes, label, found.warnings), options.get("undefined"))
     return networks

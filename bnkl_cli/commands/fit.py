@@ -1,15 +1,10 @@
 import click
 
+from bnkl_cli.api import making
 from bnkl_cli.commands import options
 from bnkl_cli.commands.saving import save_network
-from bnkl_cli.formats.graphs.reading import read_graph
 from bnkl_cli.formats.networks.writing import format_for
-from bnkl_cli.formats.tables.guessing import guess_variables
-from bnkl_cli.formats.tables.table import DataTable
 from bnkl_cli.limits import Limits
-from bnkl_cli.making import fitting
-from bnkl_cli.model.dag import dag_over
-from bnkl_cli.model.network import Network
 from bnkl_cli.report.progress_bar import progress_bar
 from bnkl_cli.wording import counted, listed
 
@@ -20,13 +15,24 @@ from bnkl_cli.wording import counted, listed
 @options.output("The network file to write.", required=True)
 @options.network_format
 @options.prior
+@options.table_reading
 @options.max_memory
 @options.formats("table", "json", "markdown")
-def fit(data: str, dag: str, output: str, to: str | None, prior: float | None, max_memory: int, form: str) -> None:
-    """Fit the parameters of DAG to DATA, a CSV file, by maximum likelihood as bnlearn does.
+def fit(
+    data: str,
+    dag: str,
+    output: str,
+    to: str | None,
+    prior: float | None,
+    missing: str | None,
+    weights: str | None,
+    max_memory: int,
+    form: str,
+) -> None:
+    """Fit the parameters of DAG to DATA by maximum likelihood, as bnlearn does.
 
-    A network file as DAG also fixes the variables' kinds and states. With a model string, a column of words or of
-    a few whole numbers is discrete, and any other is Gaussian.
+    DATA is CSV, ARFF, Parquet or a workbook. A network file as DAG also fixes the variables' kinds and states. With a
+    bare graph, a column of words or of a few whole numbers is discrete, and any other is Gaussian.
 
     \b
     Examples:
@@ -36,14 +42,11 @@ def fit(data: str, dag: str, output: str, to: str | None, prior: float | None, m
     options.check_paths(data, dag if dag == "-" else None, output=output)  # refitting a network in place is fine
     kind = format_for(output, to)
     with progress_bar():
-        graph = read_graph(dag, "--dag")
-        with DataTable(data).rereadable() as table:
-            variables, doubts = (graph.variables, []) if graph.variables else guess_variables(table, graph.names)
-            directed = dag_over(graph, variables, table.name)
-            network, rows = fitting.fit(table, variables, directed.parents, prior, Limits(max_memory))
-    network = Network(variables, network.nodes, network.source, [*directed.warnings, *doubts, *network.warnings])
+        network, rows, states_guessed = making.fitted(data, dag, "--dag", prior, missing, weights, Limits(max_memory))
     method = f"a Dirichlet prior worth {prior:g} on each table" if prior and network.discrete else "maximum likelihood"
     facts = [("Fitted", f"{counted(rows, 'row')}, {method}")]
-    if network.discrete and not graph.variables:
-        facts.append(("States", listed(f"{name} ({listed(states, 4)})" for name, states, _ in variables if states)))
+    if network.discrete and states_guessed:
+        facts.append(
+            ("States", listed(f"{name} ({listed(states, 4)})" for name, states, _ in network.variables if states))
+        )
     save_network(network, output, kind, form, facts, {"samples": rows})

@@ -107,6 +107,14 @@ limits = together(
         help="Refuse a task predicted to take more; 1e9 is about two seconds.",
     ),
 )
+table_reading = together(
+    click.option(
+        "--missing",
+        metavar="A,B",
+        help="The marks of a missing cell in the table, besides an empty one.  [default: NA,NaN,n/a,?,*]",
+    ),
+    click.option("--weights", metavar="COLUMN", help="The table's column that gives each row's count."),
+)
 measuring = together(
     click.option(
         "--method",
@@ -114,6 +122,7 @@ measuring = together(
         help="sparse (the default) and global are exact. The others come with bounds or a standard error.",
     ),
     click.option("--data", type=FILE, metavar="FILE", help="A table of rows from P. Selects --method empirical."),
+    table_reading,
     samples,
     seed,
     unit,

@@ -3,18 +3,15 @@ from typing import Literal
 
 import click
 
-from bnkl_cli.api.loading import filled
+from bnkl_cli.api import making
 from bnkl_cli.commands import options
 from bnkl_cli.commands.showing import Report, show_written
 from bnkl_cli.commands.streams import say
 from bnkl_cli.formats.networks.writing import nameless_warnings
 from bnkl_cli.formats.output import STDOUT, write_text
-from bnkl_cli.formats.tables import table
-from bnkl_cli.inference.sampling import sample_rows
+from bnkl_cli.formats.tables.writing import written
 from bnkl_cli.limits import Limits
-from bnkl_cli.measures.methods.empirical import refusing_undefined
-from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.settings import DEFAULT_SAMPLES, fresh_seed
+from bnkl_cli.measures.settings import DEFAULT_SAMPLES
 from bnkl_cli.report.blocks import Facts, Headline
 from bnkl_cli.report.progress_bar import progress_bar
 from bnkl_cli.wording import counted
@@ -45,19 +42,15 @@ def sample(
       bnkl sample asia.bif --samples 1000 --seed 1 -o rows.csv
     """
     options.check_paths(net, output=output)
-    count, used_seed = samples or DEFAULT_SAMPLES, fresh_seed() if seed is None else seed
+    count = samples or DEFAULT_SAMPLES
     with progress_bar(wanted=not (output == STDOUT and sys.stdout.isatty())):
-        network = filled(net, undefined)
-        reference = Reference(network, Limits(max_memory, max_work))
-        warnings = [*network.warnings, *reference.check_defined_quickly(network)]
-        warnings += nameless_warnings(network, output)
-        chunks = refusing_undefined(sample_rows(reference.network, count, used_seed, reference.limits), network)
-        write_text(output, table.written(network.variables, chunks))
+        network, chunks, used_seed, warnings = making.drawn(net, count, seed, undefined, Limits(max_memory, max_work))
+        write_text(output, written(network.variables, chunks))
     facts = Facts([("From", network.source), ("Seed", str(used_seed))])
     report = Report(
         blocks=lambda: [Headline(f"Wrote {counted(count, 'row')} to {output}"), facts],
         record=lambda: {"output": output, "family": network.family, "samples": count, "seed": used_seed},
-        warnings=warnings,
+        warnings=warnings + nameless_warnings(network, output),
     )
     show_written(report, form, output)
     if output == STDOUT and seed is None:

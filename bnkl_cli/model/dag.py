@@ -108,9 +108,3 @@ def forbidden_parent(variables: Sequence[Variable], child: int, parents: Scope) 
             "conditional linear Gaussian network forbids. Remove or reverse the arc."
         )
     return None
-
-
-def check_kinds(variables: Sequence[Variable], parents: Sequence[Scope]) -> None:
-    for child, scope in enumerate(parents):
-        if fault := forbidden_parent(variables, child, scope):
-            raise InputError(f"--dag: {fault}")

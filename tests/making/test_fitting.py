@@ -26,7 +26,7 @@ def test_the_papers_ten_rows_give_its_regressions(bnkl):
 
 
 def test_regressions_equal_least_squares_over_many_chunks(bnkl, monkeypatch):
-    monkeypatch.setattr("bnkl_cli.formats.tables.table.CELLS_PER_CHUNK", 1)
+    monkeypatch.setattr("bnkl_cli.formats.tables.delimited.MAX_BLOCK_LENGTH", 5000)
     bnkl("sample", "clg-p.net", "--samples", 1000, "--seed", 0, "-o", "rows.csv")
     rows = np.genfromtxt("rows.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
     node = fitted(bnkl, "rows.csv", "[X1][X2|X1][X3][X4|X5:X2][X5|X2:X3][X6|X4]")[0].nodes[3]
@@ -74,7 +74,7 @@ def test_tables_by_counting_and_with_a_prior(bnkl, write):
         ("1.5,x,1\n2.5,y,2\n", "[A][B|A]", "B has the continuous parent A"),
         ("1,2,3\n", "[A|B][B|A]", "cycle"),
         ("1,2,3\n", "A->B", "model string"),
-        ("10,1,1\n?,1,1\n30,1,1\n22,1,1\n", "[A]", "line 3, column A: ? is not a number"),
+        ("10,1,1\nten,1,1\n30,1,1\n22,1,1\n", "[A]", "line 3, column A: ten is not a number"),
         ("1,2,3\n", "[A][B|A", "line 1, column 4"),
     ],
 )

@@ -1,19 +1,21 @@
-"""From the cells of a data table to states and numbers, as spreadsheets and R spell them."""
+"""From a column of cells to states or numbers. Python sees each odd spelling once, and Arrow does the rest."""
 
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
+from pyarrow import compute
 
-from bnkl_cli.formats.networks.builder import LARGEST_NUMBER, clean_name
+from bnkl_cli.formats.networks.builder import LARGEST_NUMBER
+from bnkl_cli.formats.tables.spelling import NUMBER, Labels, MissingMarks, as_number
 from bnkl_cli.model.network import Array, Variable
-from bnkl_cli.wording import did_you_mean, listed, looks_like_formula, shortened
+from bnkl_cli.wording import did_you_mean, listed, shortened
 
-MISSING_STATE = -1
-_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "none", "null"}
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_MISSING_STATE = -1
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -23,101 +25,153 @@ class BadCell(Exception):
         self.cell = cell
 
 
-def is_missing(cell: str) -> bool:
-    return cell.strip().casefold() in _MISSING
+class Spelled(NamedTuple):
+    """A column as its different cells, and the number of each row's."""
+
+    spellings: list[str]
+    codes: Array
+
+    def first_row(self, cell: str) -> int:
+        return int(np.argmax(self.codes == self.spellings.index(cell)))
+
+    def tally(self, rows: Array) -> Counter[str]:
+        counts = np.bincount(self.codes[rows])
+        tally = Counter[str]()
+        for code in np.flatnonzero(counts):
+            tally[self.spellings[code].strip()] += int(counts[code])
+        return tally
 
 
-def as_number(cell: str) -> float | None:
-    text = cell.strip().replace("−", "-")
-    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+def spelled(column: pa.Array) -> Spelled:
+    """The spellings come in the order of their first rows. A null is an empty cell."""
+    if not pa.types.is_dictionary(column.type):
+        column = column.dictionary_encode(null_encoding="encode")
+    return Spelled([as_cell(value) for value in column.dictionary.to_pylist()], _as_numpy(column.indices))
 
 
-def plain_label(cell: str) -> str:
-    """The name in a cell, without the apostrophe that keeps a spreadsheet from running it."""
-    label = clean_name(cell)
-    return label[1:] if label[:1] == "'" and looks_like_formula(label) else label
+def as_cell(value: object) -> str:
+    """A typed value as its CSV would have it."""
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "replace")
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    return str(value)
 
 
-class Labels:
-    """Finds a name among known ones: exactly or else, where that is unambiguous, loosely."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        self._exact = {name: at for at, name in enumerate(names)}
-        keys = [self._loosely(name) for name in self._exact]
-        counts = Counter(keys)
-        self._loose = {key: at for at, key in enumerate(keys) if counts[key] == 1}
-
-    @staticmethod
-    def _loosely(name: str) -> str | float:
-        return " ".join(name.casefold().split()) if (number := as_number(name)) is None else number
-
-    def exactly(self, cell: str) -> int | None:
-        return self._exact.get(plain_label(cell), self._exact.get(clean_name(cell)))
-
-    def loosely(self, cell: str) -> int | None:
-        return self._loose.get(self._loosely(plain_label(cell)))
+def _as_numpy(column: pa.Array) -> Array:
+    """Unlike Arrow's `to_numpy`, this does not wait for pandas to be imported."""
+    return np.from_dlpack(column) if not column.null_count else column.to_numpy(zero_copy_only=False)
 
 
-class StateReader(dict[str, int]):
-    """Remembers each spelling that it has met, so that a column costs one look-up per cell."""
+class Values(NamedTuple):
+    values: Array  # 0 in a gap
+    gaps: Array | None = None
+    marks: Counter[str] | None = None  # how the gaps were spelled
 
-    def __init__(self, variable: Variable) -> None:
-        self._variable, self._labels = variable, Labels(variable.states)
 
-    def __missing__(self, cell: str) -> int:
-        position = self._labels.exactly(cell)
-        if position is None:
-            position = self._labels.loosely(cell)
-        if position is None and not is_missing(cell):
-            states = self._variable.states
-            hint = did_you_mean(cell, states) if self._variable.states_named else " The network does not name them."
-            raise BadCell(cell, f"{shortened(cell.strip())} is not one of the states ({listed(states)}).{hint}")
-        self[cell] = MISSING_STATE if position is None else position
-        return self[cell]
+class StateReader:
+    def __init__(self, variable: Variable, missing: MissingMarks) -> None:
+        self._variable, self._missing = variable, missing
+        self._labels = Labels(variable.states)
+        self._known: dict[str, int] = {}
 
-    def read(self, cells: Sequence[str]) -> Array:
-        return np.fromiter(map(self.__getitem__, cells), np.int32, len(cells))
+    def read(self, column: pa.Array) -> Values:
+        cells = spelled(column)
+        positions = [self._position(cell) for cell in cells.spellings]
+        values = np.array(positions, np.intp).take(cells.codes)
+        if _MISSING_STATE not in positions:
+            return Values(values)
+        gaps = values == _MISSING_STATE
+        return Values(np.maximum(values, 0), gaps, cells.tally(gaps))
+
+    def _position(self, cell: str) -> int:
+        if cell not in self._known:
+            position = self._labels.exactly(cell)
+            if position is None:
+                position = self._labels.loosely(cell)
+            if position is None and cell not in self._missing:
+                raise self._unknown(cell)
+            self._known[cell] = _MISSING_STATE if position is None else position
+        return self._known[cell]
+
+    def _unknown(self, cell: str) -> BadCell:
+        states = self._variable.states
+        hint = did_you_mean(cell, states) if self._variable.states_named else " The network does not name them."
+        hint = hint or " If it marks a missing value, name it in --missing."
+        return BadCell(cell, f"{shortened(cell.strip())} is not one of the states ({listed(states)}).{hint}")
 
 
 class NumberReader:
-    """Reads the numbers of one table, which must keep to one decimal mark. NaN stands for a missing one."""
+    """Reads the numbers of one table, which must keep to one decimal mark."""
 
-    def __init__(self, delimiter: str) -> None:
-        self._marks: set[str] = set()
-        self._comma_is_decimal = delimiter == ";"
+    def __init__(self, missing: MissingMarks, *, comma_is_decimal: bool) -> None:
+        self._missing, self._comma_is_decimal = missing, comma_is_decimal
+        self._decimal_mark: str | None = None
 
-    def read(self, cells: Sequence[str]) -> Array:
-        text = "\0".join(cells)
-        marks = {mark for mark in ".," if mark in text}
-        if "," in marks and not self._comma_is_decimal:
-            self._settle_commas([cell for cell in cells if "," in cell])
-        try:
-            numbers = np.array(text.replace(",", ".").split("\0") if "," in marks else cells, float)
-            if (
-                "_" not in text
-                and len(numbers) == len(cells)
-                and not (np.abs(numbers) > LARGEST_NUMBER).any()
-                and len(self._marks | marks) < 2
-            ):
-                self._marks |= marks
-                return numbers
-        except ValueError:
-            pass
-        return np.array([self._number(cell) for cell in cells])
+    def read(self, column: pa.Array) -> Values:
+        numbers = self._plain_numbers(column)
+        odd = ~(np.abs(numbers) <= LARGEST_NUMBER)
+        if self._missing.numbers:
+            odd |= np.isin(numbers, self._missing.numbers)
+        if not odd.any():
+            return Values(numbers)
+        cells = spelled(column.filter(odd))
+        self._settle_commas(cells.spellings)
+        numbers = numbers.copy()
+        numbers[odd] = np.array([self._number(cell) for cell in cells.spellings]).take(cells.codes)
+        gaps = np.isnan(numbers)
+        if not gaps.any():
+            return Values(numbers)
+        return Values(np.where(gaps, 0.0, numbers), gaps, cells.tally(gaps[odd]))
+
+    def _plain_numbers(self, column: pa.Array) -> Array:
+        """What Arrow can read, and NaN for the rest."""
+        if pa.types.is_floating(column.type) or pa.types.is_integer(column.type):
+            return _as_numpy(column).astype(float, copy=False)
+        if pa.types.is_dictionary(column.type):
+            return self._plain_numbers(column.dictionary).take(_as_numpy(column.indices))
+        if column.type != pa.string():
+            return np.full(len(column), math.nan)
+        if self._decimal_mark is None:
+            self._find_decimal_mark(column)
+        if self._decimal_mark != ",":
+            with suppress(pa.ArrowInvalid):
+                return _as_numpy(column.cast(pa.float64()))
+        column = compute.ascii_trim_whitespace(column)
+        is_plain = compute.match_substring_regex(column, f"^{NUMBER.replace('.,', self._decimal_mark or '.')}$")
+        plain = column.filter(is_plain)
+        if self._decimal_mark == ",":
+            plain = compute.replace_substring(plain, ",", ".")
+        numbers = np.full(len(column), math.nan)
+        numbers[_as_numpy(compute.indices_nonzero(is_plain))] = _as_numpy(plain.cast(pa.float64()))
+        return numbers
+
+    def _find_decimal_mark(self, column: pa.Array) -> None:
+        marked = column.filter(compute.match_substring_regex(column, "[.,]")).to_pylist()
+        self._settle_commas(marked)
+        for cell in marked:
+            if self._decimal_mark is None:
+                self._number(cell)
 
     def _settle_commas(self, cells: list[str]) -> None:
-        if all(_THOUSANDS.fullmatch(cell.strip()) for cell in cells):
+        if self._comma_is_decimal:
+            return
+        cells = [cell for cell in cells if "," in cell and as_number(cell) is not None]
+        if cells and all(_THOUSANDS.fullmatch(cell.strip()) for cell in cells):
             cause = f"the comma in {cells[0].strip()} could mark decimals or thousands. Save with decimal points."
             raise BadCell(cells[0], cause)
-        self._comma_is_decimal = True
+        self._comma_is_decimal = bool(cells)
 
     def _number(self, cell: str) -> float:
-        if is_missing(cell):
+        if cell in self._missing:
             return math.nan
         number = as_number(cell)
         if number is None or abs(number) > LARGEST_NUMBER:
-            raise BadCell(cell, f"{shortened(cell.strip())} is not a number. Write it plainly, like -1234.5.")
-        self._marks |= {mark for mark in ".," if mark in cell}
-        if len(self._marks) > 1:
-            raise BadCell(cell, f"{cell.strip()} has another decimal mark than earlier numbers. Keep to one.")
+            fix = "Write it plainly, like -1234.5, or name it in --missing."
+            raise BadCell(cell, f"{shortened(cell.strip())} is not a number. {fix}")
+        for mark in ".,":
+            if mark in cell and self._decimal_mark not in (None, mark):
+                raise BadCell(cell, f"{cell.strip()} has another decimal mark than earlier numbers. Keep to one.")
+            if mark in cell:
+                self._decimal_mark = mark
         return number

@@ -1,9 +1,14 @@
 """The kinds and states of variables, from their columns, where no network gives them."""
 
+import math
+import re
 from collections.abc import Sequence
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.tables.cells import as_number, is_missing, plain_label
+from bnkl_cli.formats.tables.cells import spelled
+from bnkl_cli.formats.tables.columns import Columns
+from bnkl_cli.formats.tables.sheet import Sheet
+from bnkl_cli.formats.tables.spelling import as_number, plain_label
 from bnkl_cli.formats.tables.table import DataTable
 from bnkl_cli.model.network import Variable
 from bnkl_cli.wording import listed, shortened
@@ -11,25 +16,37 @@ from bnkl_cli.wording import listed, shortened
 MOST_NUMERIC_STATES = 20
 MOST_STATES = 1000
 _SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "average"}
+# As a spreadsheet formats them: (0.7), 0.7-, $1,200.50, 12%.
+_FORMATTED_NUMBER = re.compile(r"\(?[-+−]?[$€£¥]? ?\d+([ ,.'\u00a0\u202f]\d{3})*([.,]\d+)? ?[%$€£]?[-)]?")
 
 
-def guess_variables(table: DataTable, names: Sequence[str]) -> tuple[list[Variable], list[str]]:
+def guess_variables(
+    table: DataTable, names: Sequence[str], spare: Sequence[str] = ()
+) -> tuple[list[Variable], list[str]]:
     """Words make a variable discrete, as do a few whole numbers that repeat. Other numbers make it continuous.
 
+    What the table declares is not guessed. The `spare` columns follow, bar those that are empty or name each row.
     Also returns warnings about the guesses.
     """
-    spellings: list[set[str]] = [set() for _ in names]
-    row_count = 0
-    for cells in table.cells(names, range(len(names))):
-        row_count += len(cells.lines)
-        for i in cells.columns:
-            if len(spellings[i]) <= MOST_STATES:
-                spellings[i].update(cells.distinct(i)[1])
-    warnings: list[str] = []
-    variables = [
-        Variable(name, _states(table, name, seen, row_count, warnings)) for name, seen in zip(names, spellings)
-    ]
-    if coded := [name for name, states, _ in variables if states and all(as_number(s) is not None for s in states)]:
+    names = [*names, *spare]
+    with table.opened(names) as sheet:
+        positions = Columns(sheet, names).of(range(len(names)))
+        spellings, row_count = _spellings(sheet, [at for at in positions.values() if at not in sheet.declared])
+    most_codes = min(MOST_NUMERIC_STATES, math.inf if table.weights else row_count / 2)
+    variables, warnings, coded = [], [], []
+    for name, at in zip(names, positions.values()):
+        if at in sheet.declared:
+            states = tuple(state for state in sheet.declared[at] if not table.missing.was_named(state))
+        else:
+            states = _states(table, spellings[at], most_codes)
+            if name in spare and _is_no_variable(table, spellings[at], states, row_count):
+                continue
+            _check_count(states, f"{table.name}, column {name}")
+            warnings += [f"{table.name}, column {name}: {doubt}" for doubt in _doubts(states)]
+            if states and all(as_number(state) is not None for state in states):
+                coded.append(name)
+        variables.append(Variable(name, states))
+    if coded:
         warnings.append(
             f"{table.name}: took {listed(coded)} as discrete, for holding only a few whole numbers. "
             "To set the kinds yourself, give a network file as --dag."
@@ -37,24 +54,56 @@ def guess_variables(table: DataTable, names: Sequence[str]) -> tuple[list[Variab
     return variables, warnings
 
 
-def _states(table: DataTable, name: str, spellings: set[str], row_count: int, warnings: list[str]) -> tuple[str, ...]:
-    labels = {plain_label(cell): as_number(cell) for cell in spellings if not is_missing(cell)}
-    numbers = {number for number in labels.values() if number is not None}
-    codes = all(map(float.is_integer, numbers)) and len(numbers) <= min(MOST_NUMERIC_STATES, row_count / 2)
-    if None not in labels.values():
-        return tuple(str(int(number)) for number in sorted(numbers)) if codes else ()
-    if len(numbers) * 2 > len(labels) and not codes:
-        return ()  # measurements with a typing error, which reading them will point at
-    if len(labels) > MOST_STATES:
+def _spellings(sheet: Sheet, positions: list[int]) -> tuple[dict[int, set[str]], int]:
+    """Each column's different cells, until it has too many to be discrete; and how many rows that took."""
+    found: dict[int, set[str]] = {at: set() for at in positions}
+    row_count = 0
+    for batch in sheet.batches(positions) if positions else ():
+        row_count += len(batch.lines)
+        for at in positions:
+            found[at].update(spelled(batch.columns[at]).spellings)
+        positions = [at for at in positions if len(found[at]) <= 2 * MOST_STATES]
+        if not positions:
+            break
+    return found, row_count
+
+
+def _states(table: DataTable, spellings: set[str], most_codes: float) -> tuple[str, ...]:
+    """None for a continuous variable. If it has cells that are not numbers, reading them will point at the first."""
+    values = {cell: as_number(cell) for cell in spellings}
+    numbers = {number for cell, number in values.items() if number is not None and number not in table.missing.numbers}
+    words = {cell for cell, number in values.items() if number is None and cell not in table.missing}
+    are_codes = len(numbers) <= most_codes and all(map(float.is_integer, numbers))
+    if numbers and not words:
+        return tuple(str(int(number)) for number in sorted(numbers)) if are_codes else ()
+    formatted = {cell for cell in words if _FORMATTED_NUMBER.fullmatch(cell.strip())}
+    measured = len(numbers) + len(formatted)
+    if measured > len(words - formatted) and not (are_codes and measured <= MOST_NUMERIC_STATES):
+        return ()
+    return tuple(sorted({plain_label(cell) for cell in spellings if not table.missing.among_words(cell)}))
+
+
+def _is_no_variable(table: DataTable, spellings: set[str], states: tuple[str, ...], row_count: int) -> bool:
+    names_rows = len(states) > MOST_STATES or (len(states) == row_count > MOST_NUMERIC_STATES)
+    return names_rows or all(map(table.missing.among_words, spellings))
+
+
+def _check_count(states: tuple[str, ...], place: str) -> None:
+    if len(states) > MOST_STATES:
         raise InputError(
-            f"{table.name}, column {name}: it has over {MOST_STATES:,} different values, and they are not "
-            f"numbers (like {shortened(max(labels))}). Leave it out of --dag, or recode it."
+            f"{place}: it has over {MOST_STATES:,} different values, and they are not numbers "
+            f"(like {shortened(max(states))}). Leave it out of --dag, or recode it."
         )
-    by_case = {label.casefold(): label for label in sorted(labels)}
-    if len(by_case) < len(labels):
-        twins = [f"{label} and {by_case[label.casefold()]}" for label in labels if by_case[label.casefold()] != label]
-        warnings.append(f"{table.name}, column {name}: {listed(twins)} were kept as different states.")
+
+
+def _doubts(states: tuple[str, ...]) -> list[str]:
+    doubts = []
+    by_case = {state.casefold(): state for state in states}
+    if twins := [f"{state} and {by_case[state.casefold()]}" for state in states if by_case[state.casefold()] != state]:
+        doubts.append(f"{listed(twins)} were kept as different states.")
+    words = [state for state in states if as_number(state) is None]
     if summary := _SUMMARY_ROWS & by_case.keys():
-        label = by_case[min(summary)]
-        warnings.append(f"{table.name}, column {name}: {label} was kept as a state. If it is a summary row, remove it.")
-    return tuple(sorted(labels))
+        doubts.append(f"{by_case[min(summary)]} was kept as a state. If it is a summary row, remove it.")
+    elif 0 < 2 * len(words) < len(states):
+        doubts.append(f"kept {listed(words)} as a state among numbers. If it marks a gap, name it in --missing.")
+    return doubts

@@ -1,13 +1,15 @@
 """Finds the header of a data table, its delimiter, and whether R has put a name before each row."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
-from bnkl_cli.formats.tables.cells import Labels
+from bnkl_cli.errors import InputError
+from bnkl_cli.formats.tables.spelling import Labels
 
+LINES_SEARCHED = 100
 # On a tie the first wins, so that a lone column may hold decimal commas.
 _DELIMITERS = ";\t,| "
 _ROWS_SAMPLED = 20
@@ -29,19 +31,26 @@ class Header(NamedTuple):
         return len(exact.union(map(labels.loosely, self.cells)) - {None}), len(exact)
 
 
-def find_header(top: list[str], labels: Labels) -> Header | None:
-    """The first record that names a variable, unless it is a title. A row of data may name variables too."""
+def find_header(lines: Iterable[Iterable[Header]], labels: Labels) -> Header | None:
+    """The first record that names a variable, unless it is a title. A row of data may name variables too.
+
+    Each of the top `lines` comes as the ways in which it can be read.
+    """
     header, needed = None, (1, 0)
-    for line in range(len(top)):
+    for line, ways in enumerate(lines):
         if header and line < header.next_line:
             continue
-        options = [found for found in _readings(top, line) if not header or _could_be_title(header, found)]
-        score, best = max(
-            ((found.names_found(labels), found) for found in options), key=itemgetter(0), default=((0, 0), None)
-        )
+        options = [found for found in ways if not header or _could_be_title(header, found)]
+        if not options:
+            continue
+        score, best = max(((found.names_found(labels), found) for found in options), key=itemgetter(0))
         if score[0] >= needed[0] and score[1] >= needed[1]:
             header, needed = best, score
     return header
+
+
+def no_header(name: str) -> InputError:
+    return InputError(f"{name}: no line near the top names a variable of the network. Add a header.")
 
 
 def _could_be_title(first: Header, later: Header) -> bool:
@@ -51,7 +60,7 @@ def _could_be_title(first: Header, later: Header) -> bool:
     return first.filled == 1 < later.filled or later.filled > 2 * first.filled
 
 
-def _readings(top: list[str], line: int) -> Iterator[Header]:
+def readings(top: list[str], line: int) -> Iterator[Header]:
     """The record that starts on this line, by each delimiter that it might have."""
     for delimiter in _DELIMITERS:
         if delimiter == _DELIMITERS[0] or delimiter in top[line].strip():
@@ -61,11 +70,11 @@ def _readings(top: list[str], line: int) -> Iterator[Header]:
             except csv.Error:
                 continue
             # A title, too, is words with blanks between them, but the rows below it do not line up.
-            if delimiter != " " or all(len(row) - header.filled in (0, 1, 2) for row in _rows_below(top, header, 1)):
+            if delimiter != " " or all(len(row) - header.filled in (0, 1, 2) for row in rows_below(top, header, 1)):
                 yield header
 
 
-def _rows_below(top: list[str], header: Header, count: int) -> list[list[str]]:
+def rows_below(top: list[str], header: Header, count: int) -> list[list[str]]:
     reader = csv.reader(top[header.next_line :], delimiter=header.delimiter, skipinitialspace=True)
     try:
         return list(islice((row for row in reader if "".join(row).strip()), count))
@@ -75,6 +84,6 @@ def _rows_below(top: list[str], header: Header, count: int) -> list[list[str]]:
 
 def has_row_names(top: list[str], header: Header) -> bool:
     """R's write.table starts each row with a name of its own, and gives that column no heading at all."""
-    rows = _rows_below(top, header, _ROWS_SAMPLED)
+    rows = rows_below(top, header, _ROWS_SAMPLED)
     one_longer = all(len(row) == len(header.cells) + 1 for row in rows)
     return one_longer and any(row[-1].strip() for row in rows) and len({row[0] for row in rows}) == len(rows)

@@ -1,13 +1,15 @@
 """Data tables, as spreadsheets and R save them."""
 
+import gzip
 import random
 
 import pytest
 from test_reading import mutated
 
 from bnkl_cli import BnklError, InputError
-from bnkl_cli.formats.tables.table import DataTable
+from bnkl_cli.formats.tables.table import open_table
 from bnkl_cli.model.network import Variable
+from bnkl_cli.progress import listener
 
 VARIABLES = [Variable("Wet", ("TRUE", "FALSE")), Variable("Size", ("1", "2")), Variable("X", ())]
 SAVED = {
@@ -24,21 +26,50 @@ SAVED = {
     "wrapped heading": 'Wet,"my\nnote",Size,X\nTRUE,"a\nb, c",2,0.5\nFALSE,,1,-1.25\n',
     "row names and a gap": '"Wet"\t"Size"\t"X"\t"Y"\n"r"\tTRUE\t2\t0.5\t\n"s"\tFALSE\t1\t-1.25\t3\n',
     "titles that name a variable": "Results for X\nTarget:,X\nid,Wet,Size,X,note\n1,TRUE,2,0.5,\n2,FALSE,1,-1.25,\n",
+    "blanks before quotes": 'Wet, Size, X\nTRUE, "2", "0.5"\nFALSE, "1", "-1.25"\n',
+    "aligned": "Wet   Size X\nTRUE  2    +.5\nFALSE 1    −1.25\n",
+    "old mac": "Wet,Size,X\rTRUE,2,0.5\rFALSE,1,-1.25\r\r\x1a",
     "gaps": "Wet,Size,X\nTRUE,2,0.5\nNA,1,3\nTRUE,,3\nFALSE,1,-1.25\n",
 }
 
 
 def read(path, variables=VARIABLES):
-    table = DataTable(path)
-    (rows,) = table.chunks(variables, range(len(variables)))
-    return [rows.columns[i].tolist() for i in range(len(variables))], table.warnings
+    table = open_table(path)
+    columns = range(len(variables))
+    chunks = [rows.complete_for(columns) for rows in table.chunks(variables, columns)]
+    return [[cell for rows in chunks for cell in rows.columns[i].tolist()] for i in columns], table.warnings
 
 
 @pytest.mark.parametrize("how", SAVED)
 def test_each_way_of_saving_gives_the_same_rows(write, how):
     columns, warnings = read(write(SAVED[how]))
     assert columns == [[0, 1], [1, 0], [0.5, -1.25]]
-    assert ["left out 2 rows" in warning for warning in warnings] == [True] * (how == "gaps")
+    assert ["took 2 cells" in warning for warning in warnings] == [True] * (how == "gaps")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_rows_and_lines_do_not_depend_on_where_blocks_end(write, monkeypatch, seed):
+    chance = random.Random(seed)
+    monkeypatch.setattr("bnkl_cli.formats.tables.delimited.MAX_BLOCK_LENGTH", chance.randrange(1, 200))
+    notes = ["", "plain", '"a, b"', '"two\nlines"', '5" pipe', '"say ""hi"""', ' "a, b"', "x,"]
+    text, numbers = "Wet,Size,X,note\n" + "TRUE,1,0,\n" * 100, [0.0] * 100
+    for _ in range(100):
+        numbers.append(chance.gauss(0, 1))
+        text += f"TRUE,1,{numbers[-1]},{chance.choice(notes)}\n" + chance.choice(["", "", "", "\n", ",,,\n"])
+    columns, warnings = read(write(text))
+    assert (columns[2], warnings) == (numbers, [])
+    line = text.count("\n") + 1
+    with pytest.raises(InputError, match=f"line {line}, column X: oops"):
+        read(write(text + "TRUE,1,oops,\n"))
+
+
+def test_progress_follows_a_compressed_file(write):
+    tasks = []
+    token = listener.set(tasks.append)
+    content = gzip.compress(SAVED["plain"].encode())
+    read(write(content))
+    listener.reset(token)
+    assert [(task.done, task.total) for task in tasks] == [(len(content), len(content))]
 
 
 def test_na_is_a_state_where_the_variable_has_one(write):
@@ -55,6 +86,10 @@ def test_na_is_a_state_where_the_variable_has_one(write):
         ("Wet,Sizes,X\nTRUE,1,1\n", "no column for Size. Did you mean Sizes"),
         ("Wet,Size,X,X\nTRUE,1,1,2\n", "X twice"),
         ("Wet,Size,X\n", "no rows"),
+        ("Wet,Size,X\nTRUE,1,1\nTRUE,1\n", "line 3: the row has 2 cells"),
+        ("Wet,Size,X\nTRUE,1,1\nTRUE,1,1e999\n", "line 3, column X: 1e999 is not a number"),
+        ("Wet;Size;X\nTRUE;1;1.000\nTRUE;1;1,5\n", "line 3, column X: 1,5 has another decimal mark"),
+        ("Wet;Size;X\nTRUE;1;1,5\nTRUE;1;1.000\n", "line 3, column X: 1.000 has another decimal mark"),
         ('Wet,Size,X,note\nTRUE,1,1,\nTRUE,1,1,"5 inch\nTRUE,2,1,', "line 3: .* quote left open"),
     ],
 )
@@ -68,7 +103,7 @@ def test_mutated_tables_end_in_rows_or_a_clear_error(write, how):
     chance = random.Random(how)
     for _ in range(150):
         try:
-            assert read(write(mutated(SAVED[how].encode(), chance), "mutant"))[0][0]
+            assert len(read(write(mutated(SAVED[how].encode(), chance), "mutant"))[0]) == 3
         except BnklError as error:
             assert "mutant" in str(error)
 

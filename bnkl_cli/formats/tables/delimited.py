@@ -1,0 +1,154 @@
+"""Tables as text: CSV and its relatives."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.formats.tables.header import LINES_SEARCHED, find_header, has_row_names, no_header, readings, rows_below
+from bnkl_cli.formats.tables.sheet import FEWEST_ROWS, Batch, Sheet, batches_of
+from bnkl_cli.formats.tables.spelling import Labels
+from bnkl_cli.formats.tables.text import Text
+from bnkl_cli.wording import counted
+
+BLOCK_LENGTH = 3 * 1024**2
+MAX_BLOCK_LENGTH = 16 * 1024**2
+_BLANK_ROW = re.compile(r'\n[ \t,;|"]*\n')
+
+
+class Delimited(Sheet):
+    """Arrow parses the body, a block of lines at a time.
+
+    It needs a row on each line and the same number of cells in each. A block that is any less regular goes to the
+    `csv` module, which is slower, but takes more and can tell the line of a fault.
+    """
+
+    def __init__(self, text: Text, labels: Labels) -> None:
+        super().__init__(text.name)
+        self._text = text
+        top = text.peek(LINES_SEARCHED)
+        if not any(line.strip() for line in top):
+            raise InputError(f"{self.name}: the file is empty.")
+        header = find_header((readings(top, line) for line in range(len(top))), labels)
+        if not header:
+            raise no_header(self.name)
+        self._header = header
+        self.heading_line = header.first_line + 1
+        self.comma_is_decimal = header.delimiter == ";"
+        self.headings = ["", *header.cells] if self._has_row_names(top) else header.cells
+        self._width = 1 + max(at for at, heading in enumerate(self.headings) if heading.strip())
+        self._first_rows = rows_below(top, header, LINES_SEARCHED)
+        self._block_length = min(max(BLOCK_LENGTH, FEWEST_ROWS * len(top[-1])), MAX_BLOCK_LENGTH)
+        self._line = header.next_line  # how many have been read
+        for _ in range(header.next_line):
+            next(text)
+
+    def _has_row_names(self, top: list[str]) -> bool:
+        header = self._header
+        if not has_row_names(top, header):
+            return False
+        if not top[header.first_line][0] == top[header.next_line][0] == '"':  # as R quotes them, unless told not to
+            self.warnings.append(
+                f"{self.name}: the rows have one more cell than the header, so the first was taken as R's row name. "
+                "If a number has a decimal comma, save with semicolons."
+            )
+        return True
+
+    def batches(self, positions: Collection[int]) -> Iterator[Batch]:
+        options = self._arrow_options(positions)
+        while block := self._text.block(self._block_length):
+            line_count = block.count("\n")
+            if (table := self._by_arrow(block, options)) is not None:
+                lines = self._line + 1 + np.arange(table.num_rows)
+                self._line += line_count
+                yield Batch({at: table[str(at)].chunk(0) for at in positions}, lines)
+            else:
+                yield from batches_of(self._records(block, line_count), self._width, positions)
+
+    def _arrow_options(self, positions: Collection[int]) -> dict[str, Any]:
+        names = [str(at) for at in range(len(self.headings))]
+        types = {names[at]: self._quickest_type(at) for at in positions or [0]}
+        return {
+            "read_options": arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**30),
+            "parse_options": arrow_csv.ParseOptions(delimiter=self._header.delimiter),
+            "convert_options": arrow_csv.ConvertOptions(
+                column_types=types, include_columns=list(types), check_utf8=False
+            ),
+        }
+
+    def _quickest_type(self, at: int) -> pa.DataType:
+        """Either way the cells stay text, so a wrong guess costs only time."""
+        cells = [row[at] for row in self._first_rows if at < len(row)]
+        repeats = 4 * len(set(cells)) <= len(cells)
+        return pa.dictionary(pa.int32(), pa.string()) if repeats else pa.string()
+
+    def _by_arrow(self, block: str, options: dict[str, Any]) -> "pa.Table | None":
+        block = block.rstrip("\n") + "\n" if block.endswith("\n\n") else block
+        if not self._is_regular(block):
+            return None
+        # In Arrow's own memory: its threads can abort the process if they free Python's while that shuts down.
+        copy = pa.BufferOutputStream()
+        copy.write(block.encode("utf-8", "replace"))
+        try:
+            table = arrow_csv.read_csv(copy.getvalue(), **options)
+        except pa.ArrowInvalid:
+            return None
+        return table if table.num_rows == block.count("\n") else None
+
+    def _is_regular(self, block: str) -> bool:
+        """Whether it is free of what Arrow would take without a word, and read otherwise than `csv` does."""
+        delimiter = self._header.delimiter
+        if _BLANK_ROW.match("\n" + block[: block.index("\n") + 1]) or _BLANK_ROW.search(block):
+            return False
+        if delimiter == " " and ("  " in block or "\n " in block or block[0] == " "):
+            return False
+        if '"' not in block:
+            return True
+        if delimiter != " " and ' "' in block and re.search(f'(?:^|[\n{delimiter}]) +"', block):
+            return False
+        last_line = block[block.rfind("\n", 0, -1) + 1 :]
+        try:
+            return not next(csv.reader([last_line], delimiter=delimiter))[-1].endswith("\n")  # an open quote
+        except csv.Error:
+            return False
+
+    def _records(self, block: str, line_count: int) -> Iterator[tuple[int, list[str]]]:
+        """Each row that starts in the block and is not blank, after the number of its line."""
+        lines = chain(io.StringIO(block), self._text)  # a quoted cell may run past the block
+        reader = csv.reader(lines, delimiter=self._header.delimiter, skipinitialspace=True)
+        start, width = self._line, self._width
+        while reader.line_num < line_count:
+            first = self._line + 1
+            try:
+                record = next(reader)
+            except csv.Error as error:
+                raise InputError(f"{self.place(first)}: {error}. Is a quote left open?") from None
+            self._line = start + reader.line_num
+            if self._line > first:
+                self._check_long_cells(record, first)
+            if not (record and (record[0].strip() or "".join(record).strip())):
+                continue
+            if len(record) != width and (len(record) < width or "".join(record[len(self.headings) :]).strip()):
+                raise InputError(
+                    f"{self.place(first)}: the row has {counted(len(record), 'cell')}, but needs {width}. "
+                    "Complete or remove the row, and quote cells that hold the delimiter."
+                )
+            yield first, record
+
+    def _check_long_cells(self, record: list[str], line: int) -> None:
+        """A quoted cell may span lines, but so does a stray quote, which would swallow rows."""
+        header = self._header
+        for cell in record:
+            if rows := sum(text.count(header.delimiter) >= header.filled - 1 for text in cell.splitlines()[1:]):
+                fault = f"{self.place(line)}: a quoted cell runs on over {counted(rows, 'row-like line')}."
+                if rows > 1 or cell.endswith("\n"):
+                    raise InputError(f"{fault} Is a quote left open?")
+                if not any("runs on over" in warning for warning in self.warnings):
+                    self.warnings.append(f"{fault} It was read as one cell, as were any others like it.")

@@ -1,0 +1,64 @@
+"""Tells the kind of a table from its content. A library is imported only for a table that needs it."""
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.formats.source import opened
+from bnkl_cli.formats.tables.delimited import Delimited
+from bnkl_cli.formats.tables.header import LINES_SEARCHED
+from bnkl_cli.formats.tables.sheet import Sheet
+from bnkl_cli.formats.tables.spelling import Labels
+from bnkl_cli.formats.tables.text import Text
+from bnkl_cli.formats.tables.typed import Frame, Parquet
+from bnkl_cli.model.data import DataLike
+
+_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PARQUET = b"PAR1\x15"  # with the first byte of what follows, as PAR1 could also be a heading
+
+
+@contextmanager
+def opened_sheet(source: DataLike, name: str, labels: Labels) -> Iterator[Sheet]:
+    """In `path#name`, the name picks a sheet of a workbook. The variables' `labels` tell a header from a title."""
+    if not isinstance(source, str | os.PathLike):
+        yield Frame(source, name)
+        return
+    path, chosen = os.fspath(source), None
+    if "#" in path and not os.path.exists(path) and os.path.exists(path.rpartition("#")[0]):
+        path, _, chosen = path.rpartition("#")
+    with opened(path) as stream:
+        start = stream.peek(len(_PARQUET))
+        if start.startswith(_WORKBOOK):
+            from bnkl_cli.formats.tables.workbook import Workbook
+
+            yield Workbook(_seekable(stream), name, labels, chosen)
+        elif chosen is not None:
+            raise InputError(f"{path}: only a workbook has sheets. Leave out #{chosen}.")
+        elif start.startswith(_PARQUET):
+            yield Parquet(_seekable(stream), name)
+        else:
+            yield _from_text(Text(stream, name), labels)
+
+
+def _seekable(stream: Any) -> Any:
+    """These formats are read from their end, so a pipe or a compressed file is taken into memory."""
+    return stream if isinstance(stream, io.BufferedReader) and stream.seekable() else io.BytesIO(stream.read())
+
+
+def _from_text(text: Text, labels: Labels) -> Sheet:
+    if _is_arff(text):
+        from bnkl_cli.formats.tables.weka import Arff
+
+        return Arff(text)
+    return Delimited(text, labels)
+
+
+def _is_arff(text: Text) -> bool:
+    for count in (1, LINES_SEARCHED, 100 * LINES_SEARCHED):  # UCI's files start with pages of comments
+        for line in map(str.strip, text.peek(count)):
+            if line and not line.startswith("%"):
+                return line.split()[0].lower() == "@relation"
+    return False

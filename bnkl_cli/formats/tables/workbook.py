@@ -1,0 +1,119 @@
+"""Workbooks: Excel's .xlsx, .xlsb and .xls, and OpenDocument's .ods."""
+
+import re
+import zipfile
+from collections.abc import Collection, Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
+
+from bnkl_cli.errors import InputError, LimitError
+from bnkl_cli.formats.tables.header import LINES_SEARCHED, Header, find_header, no_header
+from bnkl_cli.formats.tables.sheet import Batch, Sheet, batches_of
+from bnkl_cli.formats.tables.spelling import Labels
+from bnkl_cli.progress import Task
+from bnkl_cli.wording import byte_size, did_you_mean, listed
+
+# The library holds a whole sheet, with the empty cells between the others.
+MAX_UNPACKED_BYTES = 1024**3
+MAX_CELLS = 50_000_000
+_LAST_CELL = re.compile(rb'<dimension ref="\w+:([A-Z]+)(\d+)"')
+
+
+class _Tab(NamedTuple):
+    cells: CalamineSheet
+    header: Header
+
+
+class Workbook(Sheet):
+    """The sheet that was `chosen`, or else the first of those that name the most variables."""
+
+    line_word = "row"
+
+    def __init__(self, stream: Any, name: str, labels: Labels, chosen: str | None) -> None:
+        super().__init__(name)
+        Task(f"Reading {name}")
+        try:
+            _check_size(stream, name)
+            book = CalamineWorkbook.from_filelike(stream)
+            titles = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+            if chosen is not None and chosen not in titles:
+                raise InputError(f"{name}: it has no such sheet, only {listed(titles)}.{did_you_mean(chosen, titles)}")
+            self._tab = self._best_tab(book, titles if chosen is None else [chosen], labels)
+        except (CalamineError, zipfile.BadZipFile, NotImplementedError, RuntimeError) as error:
+            raise InputError(
+                f"{name}: cannot read it as a workbook ({error}). If it is an archive, unpack it; or save it as CSV."
+            ) from None
+        if len(titles) > 1 and chosen is None:
+            self.name = f"{name}#{self._tab.cells.name}"
+        self.headings = self._tab.header.cells
+        self.heading_line = self._tab.header.next_line
+
+    def _best_tab(self, book: CalamineWorkbook, titles: list[str], labels: Labels) -> _Tab:
+        best, most = None, 0
+        rivals: list[str] = []
+        for title in titles:
+            cells = book.get_sheet_by_name(title)
+            top = islice(_rows(cells), LINES_SEARCHED)
+            header = find_header(([Header(row, "\t", line - 1, line)] for line, row in top), labels)
+            count = header.names_found(labels)[0] if header else 0
+            if header and count > most:
+                best, most, rivals = _Tab(cells, header), count, []
+            elif header and count == most:
+                rivals.append(title)
+        if not best:
+            raise no_header(self.name)
+        if rivals:
+            self.warnings.append(
+                f"{self.name}: read the sheet {best.cells.name}, and not {listed(rivals)}. "
+                f"To choose, write {self.name}#{rivals[0]}."
+            )
+        return best
+
+    def batches(self, positions: Collection[int]) -> Iterator[Batch]:
+        cells, header = self._tab
+        task = Task(f"Reading {self.name}", cells.total_height + 1)
+        below = islice(_rows(cells), header.next_line, None)
+        for batch in batches_of(((line, row) for line, row in below if "".join(row).strip()), cells.width, positions):
+            task.done = batch.lines[-1]
+            yield batch
+
+
+def _rows(cells: CalamineSheet) -> Iterator[tuple[int, list[str]]]:
+    """Each row after its number, as its CSV would have it."""
+    for line, row in enumerate(cells.iter_rows() if cells.height else (), 1):
+        yield line, [_shown(value) for value in row]
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _check_size(stream: Any, name: str) -> None:
+    if zipfile.is_zipfile(stream):
+        with zipfile.ZipFile(stream) as archive:
+            parts = archive.infolist()
+            if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+                raise LimitError(
+                    f"{name}: unpacked, it is over {byte_size(MAX_UNPACKED_BYTES)}, the limit for a workbook. "
+                    "Save the sheet as CSV."
+                )
+            for part in parts:
+                if "worksheets/" in part.filename:
+                    with archive.open(part) as content:
+                        _check_extent(content.read(4096), name)
+    stream.seek(0)
+
+
+def _check_extent(start: bytes, name: str) -> None:
+    if last := _LAST_CELL.search(start):
+        letters, row = last[1].decode(), int(last[2][:10])
+        column = sum(26**power * (ord(letter) - ord("@")) for power, letter in enumerate(reversed(letters)))
+        if column * row > MAX_CELLS:
+            raise LimitError(
+                f"{name}: a sheet reaches to {letters}{row}, and the limit is {MAX_CELLS:,} cells. "
+                "Delete any stray cells, or save the sheet as CSV."
+            )
