@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from bnkl_cli.errors import BnklError, InputError, LimitError
 
 if TYPE_CHECKING:
-    from bnkl_cli.api.public import Network, Ranking, Result, compare, entropy, kl, load, save
+    from bnkl_cli.api.public import Network, Ranking, Result, compare, entropy, fit, kl, load, sample, save
 
 __version__ = "0.1.0"
 __all__ = [
@@ -17,8 +17,10 @@ __all__ = [
     "Result",
     "compare",
     "entropy",
+    "fit",
     "kl",
     "load",
+    "sample",
     "save",
 ]
 

@@ -2,8 +2,9 @@
 
 from bnkl_cli.api.comparing import Ranking, compare
 from bnkl_cli.api.loading import load, save
+from bnkl_cli.api.making import fit, sample
 from bnkl_cli.api.measuring import entropy, kl
 from bnkl_cli.api.results import Result
 from bnkl_cli.model.network import Network
 
-__all__ = ["Network", "Ranking", "Result", "compare", "entropy", "kl", "load", "save"]
+__all__ = ["Network", "Ranking", "Result", "compare", "entropy", "fit", "kl", "load", "sample", "save"]
