@@ -143,6 +143,14 @@ class Network:
         merged = [nodes.get(i, node) for i, node in enumerate(self.nodes)]
         return Network(self.variables, merged, self.source, (*self.warnings, *warnings), self.absent_states)
 
+    def part(self, nodes: Mapping[int, Node]) -> "Network":
+        """A network of just these variables, in rising order, with these distributions."""
+        kept = sorted(nodes)
+        number = {i: at for at, i in enumerate(kept)}
+        variables = [self.variables[i] for i in kept]
+        moved = [renumbered(nodes[i], number) for i in kept]
+        return Network(variables, moved, self.source, self.warnings, self.absent_states)
+
 
 @lru_cache(maxsize=16)
 def rows_within(shape: tuple[int, ...], axes: tuple[int, ...]) -> Array:
@@ -176,3 +184,12 @@ def given(name: str, states: dict[str, str]) -> str:
 def switches_of(*networks: Network) -> Scope:
     """The discrete variables on which any Gaussian node depends directly."""
     return tuple(sorted({i for net in networks for node in net.gaussian.values() for i in node.switches}))
+
+
+def renumbered(node: Node, number: Mapping[int, int]) -> Node:
+    def moved(scope: Scope) -> Scope:
+        return tuple([number[variable] for variable in scope])
+
+    if isinstance(node, DiscreteNode):
+        return DiscreteNode(moved(node.parents), node.table)
+    return node._replace(switches=moved(node.switches), regressors=moved(node.regressors))
