@@ -1,0 +1,56 @@
+"""Moves the origin to near the means, so that what is worked out for P and for Q apart can still be subtracted.
+
+No entropy or distance depends on the origin, as long as both networks and the evidence move together.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from bnkl_cli.model.network import Network, Node
+from bnkl_cli.model.question import Evidence
+
+FAR = 1e4  # a mean of this many deviations costs four digits
+
+
+def centred(networks: Sequence[Network], shared: Collection[int], evidence: Evidence) -> tuple[list[Network], Evidence]:
+    """The networks and the evidence, with the variables in `shared` moved by the first network's means."""
+    if not any(map(_is_far_from_zero, networks)):
+        return list(networks), evidence
+    origin = _rough_means(networks[0], {})
+    common = {i: origin[i] for i in shared if i in origin}
+    moved = [_moved(network, _rough_means(network, common)) for network in networks]
+    return moved, {i: value - origin[i] if i in origin else value for i, value in evidence.items()}
+
+
+def _is_far_from_zero(network: Network) -> bool:
+    if not network.gaussian:
+        return False
+    least_variance = network.variances.min(where=network.variances > 0, initial=np.inf)
+    return max(map(abs, _rough_means(network, {}).values())) > FAR * least_variance**0.5
+
+
+def _rough_means(network: Network, fixed: Mapping[int, float]) -> dict[int, float]:
+    """The means in one configuration of each node's switches."""
+    means: dict[int, float] = {}
+    for i in network.order:
+        if node := network.gaussian.get(i):
+            row = int(np.isnan(node.variance).argmin()) if node.switches else 0
+            intercept, *slopes = node.coefficients.reshape(node.variance.size, -1)[row].tolist()
+            mean = intercept + sum(slope * means[j] for slope, j in zip(slopes, node.regressors))
+            means[i] = fixed.get(i, mean if abs(mean) < 1e300 else 0.0)
+    return means
+
+
+def _moved(network: Network, origin: Mapping[int, float]) -> Network:
+    from fractions import Fraction
+
+    nodes: dict[int, Node] = {}
+    for i, node in network.gaussian.items():
+        rows = node.coefficients.reshape(node.variance.size, -1).copy()
+        point = [Fraction(1), *(Fraction(origin[j]) for j in node.regressors)]
+        for at in np.flatnonzero(~np.isnan(rows).any(axis=1)):
+            # Large terms cancel here, so it is done exactly.
+            rows[at, 0] = sum(Fraction(value) * x for value, x in zip(rows[at].tolist(), point)) - Fraction(origin[i])
+        nodes[i] = node._replace(coefficients=rows.reshape(node.coefficients.shape))
+    return network.replacing(nodes)

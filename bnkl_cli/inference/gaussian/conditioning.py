@@ -1,0 +1,156 @@
+"""Conditions Gaussian nodes on the values of some, which leaves a regression for each of the others.
+
+An observed node's equation is one too many. It is passed up the graph, and each ancestor that it meets takes its share
+of it: an arc reversal, or a Givens rotation without square roots. What is left at the top is the finding's likelihood.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.inference.gaussian.hiding import Regressions
+from bnkl_cli.limits import Limits, table_cells
+from bnkl_cli.model.network import Array, GaussianNode, Network, Scope
+
+ROTATION_WORK = 50_000  # in cells
+VARIABLE_WORK = 300  # finding one variable's place in a rotation
+TASK = "Conditioning on the Gaussian evidence"
+
+
+class Likelihood(NamedTuple):
+    switches: Scope
+    logs: Array  # an axis per switch
+
+
+class _Equation(NamedTuple):
+    """`coefficients · (1, variables)` is a normal noise with mean 0, in each configuration of the switches."""
+
+    switches: Scope
+    variables: Scope
+    coefficients: Array  # a row per configuration
+    variance: Array
+
+
+def conditioned(
+    nodes: Regressions, values: Mapping[int, float], network: Network, limits: Limits
+) -> tuple[Regressions, list[Likelihood]]:
+    """The other nodes given these values, and factors whose product is the density of the values."""
+    position = {i: at for at, i in enumerate(nodes)}
+    waiting: dict[int, list[_Equation]] = {}
+    likelihoods = []
+    tolerance = 1e-9 * max(1.0, *map(abs, values.values()))
+
+    def pass_up(equation: _Equation) -> None:
+        if equation.variables:
+            waiting.setdefault(max(equation.variables, key=position.__getitem__), []).append(equation)
+        else:
+            likelihoods.append(_likelihood(equation, network, tolerance))
+
+    found, rotations = {}, _Rotations(network, limits)
+    for i, node in reversed(nodes.items()):
+        if i in values:
+            pass_up(_equation(i, node, values))
+        elif i in waiting:
+            # First the findings are merged, so that only one of them takes on the node's regressors.
+            merged, *others = waiting.pop(i)
+            for other in others:
+                merged, rest = rotations.rotated(merged, other, i, may_swap=True)
+                pass_up(rest)
+            own, rest = rotations.rotated(_equation(i, node, values), merged, i, may_swap=False)
+            pass_up(rest)
+            found[i] = _regression(i, own, network)
+        elif values.keys().isdisjoint(node.regressors):
+            found[i] = node
+        else:
+            found[i] = _regression(i, _equation(i, node, values), network)
+    return dict(reversed(found.items())), likelihoods
+
+
+def _equation(i: int, node: GaussianNode, values: Mapping[int, float]) -> _Equation:
+    rows = node.coefficients.reshape(node.variance.size, -1)
+    rows = np.column_stack([-rows, np.ones(len(rows))])
+    variables = (*node.regressors, i)
+    free = [0]
+    for column, variable in enumerate(variables, start=1):
+        if variable in values:
+            rows[:, 0] += rows[:, column] * values[variable]
+        else:
+            free.append(column)
+    unknown = tuple(variable for variable in variables if variable not in values)
+    return _Equation(node.switches, unknown, rows[:, free], node.variance.ravel())
+
+
+def _regression(i: int, equation: _Equation, network: Network) -> GaussianNode:
+    """The equation's coefficient of `i` must be 1."""
+    switches, variables, rows, variance = equation
+    at, shape = variables.index(i), network.shape(switches)
+    coefficients = (0.0 - np.delete(rows, 1 + at, axis=1)).reshape(*shape, -1)
+    return GaussianNode(switches, variables[:at] + variables[at + 1 :], coefficients, variance.reshape(shape))
+
+
+def _likelihood(equation: _Equation, network: Network, tolerance: float) -> Likelihood:
+    gap, exact = equation.coefficients[:, 0], equation.variance == 0
+    variance = np.where(exact, 1.0, equation.variance)
+    with np.errstate(over="ignore"):
+        logs = -0.5 * (np.log(2 * math.pi * variance) + gap**2 / variance)
+    met = exact & (np.abs(gap) <= tolerance)
+    if met.any() and not exact.all():
+        raise InputError(
+            f"{network.source}: a value in --given meets an equation whose variance is 0 for some states only, so a "
+            "probability would be weighed against a density. Give those states too, or a small positive variance."
+        )
+    logs = np.where(exact, np.where(met, 0.0, -math.inf), logs)
+    return Likelihood(equation.switches, logs.reshape(network.shape(equation.switches)))
+
+
+class _Rotations:
+    """Keeps count, since how far the equations spread is known only as they do."""
+
+    def __init__(self, network: Network, limits: Limits) -> None:
+        self._network, self._limits = network, limits
+        self._work = self._kept_cells = 0.0
+
+    def rotated(self, first: _Equation, second: _Equation, i: int, *, may_swap: bool) -> tuple[_Equation, _Equation]:
+        """Two equations with the same joint density, of which only the first has `i`."""
+        switches = tuple(sorted({*first.switches, *second.switches}))
+        variables = tuple(dict.fromkeys((i, *second.variables, *first.variables)))
+        cells = table_cells(self._network.shape(switches)) * (2 + len(variables))
+        self._work += ROTATION_WORK + VARIABLE_WORK * len(variables) + 20 * cells
+        self._limits.check(TASK, cells=self._kept_cells + 8 * cells, work=self._work)
+        if not may_swap:
+            self._kept_cells += 2 * cells
+
+        lead, lead_variance = self._aligned(first, switches, variables)
+        other, other_variance = self._aligned(second, switches, variables)
+        if may_swap:  # the one that says more about `i` leads, so that nothing is divided by a tiny number
+            ours, theirs = np.abs(lead[:, 1]), np.abs(other[:, 1])
+            swap = (ours * np.sqrt(other_variance) < theirs * np.sqrt(lead_variance)) | (ours == 0)
+            lead[swap], other[swap] = other[swap], lead[swap]
+            lead_variance[swap], other_variance[swap] = other_variance[swap], lead_variance[swap]
+        ratio = other[:, 1] / np.where(lead[:, 1] != 0, lead[:, 1], 1.0)
+        rest, rest_variance = other - ratio[:, None] * lead, other_variance + ratio**2 * lead_variance
+        divisor = np.where(rest_variance > 0, rest_variance, 1.0)
+        kept = np.where(rest_variance > 0, other_variance / divisor, 1.0)
+        blend = kept[:, None] * lead + (ratio * lead_variance / divisor)[:, None] * other
+        blend[:, 1], rest[:, 1] = lead[:, 1], 0.0
+        return (
+            _Equation(switches, variables, blend, kept * lead_variance),
+            _without_zeros(_Equation(switches, variables, rest, rest_variance)),
+        )
+
+    def _aligned(self, equation: _Equation, switches: Scope, variables: Scope) -> tuple[Array, Array]:
+        rows = self._network.rows_of(equation.switches, switches)
+        column = {variable: at for at, variable in enumerate(variables, start=1)}
+        coefficients = np.zeros((len(rows), 1 + len(variables)))
+        coefficients[:, [0, *map(column.__getitem__, equation.variables)]] = equation.coefficients[rows]
+        return coefficients, equation.variance[rows]
+
+
+def _without_zeros(equation: _Equation) -> _Equation:
+    used = np.count_nonzero(equation.coefficients, axis=0) > 0
+    used[0] = True
+    variables = tuple([variable for variable, is_used in zip(equation.variables, used[1:].tolist()) if is_used])
+    return equation._replace(variables=variables, coefficients=equation.coefficients[:, used])
