@@ -6,7 +6,7 @@ each has its own exponent, and the factor is multiplied one band of magnitudes a
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +35,10 @@ class Factor(NamedTuple):
 
     def logs(self) -> Array:
         with np.errstate(divide="ignore"):
-            return np.log(self.values) + self.exponent * LOG_2
+            return np.asarray(np.log(self.values) + self.exponent * LOG_2)
+
+    def log_table(self) -> Table:
+        return self.scope, self.logs()
 
     def unscaled(self) -> Array:
         """The entries as plain floats. In a watched factor, one that is too small for that still stays above 0."""
@@ -104,6 +107,23 @@ def summed(factor: Factor, scope: Scope) -> Factor:
         return _total(summed(band, scope) for band in _bands(factor))
     values = marginal(factor.table, scope)
     return Factor(scope, values, factor.exponent, factor.reach + math.log2(factor.values.size / values.size))
+
+
+def joint_logs(tables: Iterable[Table], scope: Scope, sizes: Sequence[int]) -> Array:
+    """The sum of these tables of logarithms, with an axis for each variable of `scope`, which must cover theirs."""
+    total = np.zeros([sizes[variable] for variable in scope])
+    for axes, logs in tables:
+        order = sorted(range(len(axes)), key=lambda axis: scope.index(axes[axis]))
+        total += logs.transpose(order).reshape([sizes[variable] if variable in axes else 1 for variable in scope])
+    return total
+
+
+def log_total(logs: Array, axis: int | None = None) -> Array:
+    """log Σ exp."""
+    highest = logs.max(axis, keepdims=True, initial=-math.inf)
+    highest = np.where(np.isfinite(highest), highest, 0.0)
+    with np.errstate(divide="ignore"):
+        return np.log(np.exp(logs - highest).sum(axis)) + highest.squeeze(axis)
 
 
 class Total:

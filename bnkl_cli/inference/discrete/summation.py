@@ -1,6 +1,7 @@
 """Sums variables out of any list of factors."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from bnkl_cli.inference.discrete.contraction import run
@@ -57,6 +58,7 @@ def summed_down(
     return found
 
 
-def constant_logs(factors: Iterable[Factor]) -> list[float]:
-    """The logarithms of factors that have no variables left."""
-    return [float(factor.logs()) for factor in factors]
+def log_sum(factors: Sequence[Factor], sizes: Sequence[int], limits: Limits, listed: Mapping[int, int]) -> float:
+    """The logarithm of the factors' product, summed over all their variables."""
+    logs = [float(constant.logs()) for constant in summed_down(factors, (), sizes, limits, listed)]
+    return -math.inf if -math.inf in logs else math.fsum(logs)

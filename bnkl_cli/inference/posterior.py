@@ -1,0 +1,117 @@
+"""A network as a question sees it: given the evidence, and without what does not bear on the variables asked about."""
+
+from collections.abc import Collection, Iterable
+from functools import cached_property
+
+import numpy as np
+
+from bnkl_cli.errors import LimitError
+from bnkl_cli.inference.discrete.factors import Factor, from_logs, joint_logs, log_total, watched
+from bnkl_cli.inference.discrete.marginals import Marginals, certain_states
+from bnkl_cli.inference.discrete.summation import log_sum, summed_down
+from bnkl_cli.inference.gaussian.conditioning import Likelihood, conditioned
+from bnkl_cli.inference.gaussian.hiding import Regressions, without_hidden
+from bnkl_cli.limits import Limits, table_cells
+from bnkl_cli.model.graph import ancestral_order
+from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Scope
+from bnkl_cli.model.question import Evidence
+from bnkl_cli.model.repair import with_placeholders
+
+# Hiding first costs the cube of the nodes that stay, and conditioning first spreads over the findings' ancestors.
+FEW_NODES = 200
+
+
+class Posterior:
+    """The density of the discrete variables, the continuous ones asked about, and the evidence is a product:
+
+    that of the `factors`, which are over discrete variables, times that of the `regressions`.
+    """
+
+    def __init__(self, network: Network, asked: Iterable[int], evidence: Evidence, limits: Limits) -> None:
+        self.as_read, self.network = network, with_placeholders(network)
+        self.asked, self.evidence, self.limits = tuple(asked), evidence, limits
+        self._observed = {i: int(state) for i, state in evidence.items() if i in network.discrete}
+        self.states = certain_states(network, self._observed)
+        self.discrete = tuple([i for i in self.asked if i in network.discrete and i not in self.states])
+        self.relevant = ancestral_order(network.parents, [*self.asked, *evidence])
+        self.regressions, likelihoods = self._gaussian_part()
+        self._likelihoods = [from_logs(*likelihood) for likelihood in likelihoods]
+
+    def _gaussian_part(self) -> tuple[Regressions, list[Likelihood]]:
+        network, limits = self.network, self.limits
+        nodes = {i: _cut(network.gaussian[i], self.states) for i in self.relevant if i in network.gaussian}
+        values = {i: value for i, value in self.evidence.items() if i in nodes}
+        asked = {i for i in self.asked if i in nodes}
+        likelihoods: list[Likelihood] = []
+        try:
+            with np.errstate(over="raise", invalid="raise"):
+                if len(asked) + len(values) <= FEW_NODES:
+                    nodes = without_hidden(nodes, asked.union(values), network, limits)
+                if values:
+                    nodes, likelihoods = conditioned(nodes, values, network, limits)
+                return without_hidden(nodes, asked, network, limits), likelihoods
+        except FloatingPointError:
+            raise LimitError(
+                f"{network.source}: its means or variances, or the values in --given, grow past a float's range. "
+                "Rescale the variables."
+            ) from None
+
+    def factors(self, variables: Iterable[int]) -> list[Factor]:
+        """Those that bear on these variables, cut at the evidence."""
+        network = self.network
+        needed = ancestral_order(network.parents, [*variables, *self.evidence])
+        return [watched(*self._cut_table(i).table) for i in needed if i in network.discrete] + self._likelihoods
+
+    def _cut_table(self, i: int) -> Factor:
+        node = self.network.discrete[i]
+        return Factor((*node.parents, i), node.table).cut(self.states)
+
+    @cached_property
+    def log_evidence(self) -> float:
+        """The logarithm of its probability, or of its density."""
+        return log_sum(self.factors(()), self.network.sizes, self.limits, self.network.position)
+
+    @cached_property
+    def marginals(self) -> Marginals:
+        """Given the evidence, which must be possible."""
+        return Marginals(self.network, self.limits, self._observed, self._likelihoods)
+
+    def summed_down(self, kept: Collection[int]) -> list[Factor]:
+        """Factors over these discrete variables, whose product is their probability together with the evidence."""
+        return summed_down(self.factors(kept), set(kept), self.network.sizes, self.limits, self.network.position)
+
+    @cached_property
+    def asked_factors(self) -> list[Factor]:
+        return self.summed_down(self.discrete)
+
+    def log_table(self, instead: str) -> Array:
+        """The joint distribution of the discrete variables asked about, given the evidence."""
+        cells = table_cells(self.network.shape(self.discrete))
+        task = "The joint table of the variables asked about"
+        self.limits.check(task, cells=8 * cells, work=cells * (40 + len(self.discrete)), instead=instead)
+        logs = joint_logs(map(Factor.log_table, self.asked_factors), self.discrete, self.network.sizes)
+        return np.asarray(logs - log_total(logs))
+
+    def tables(self, variables: Scope) -> dict[int, DiscreteNode]:
+        """The discrete nodes of a network in which these variables are distributed as they are given the evidence."""
+        from bnkl_cli.inference.discrete.conditionals import conditional_tables
+
+        network = self.network
+        tables = conditional_tables(self.factors(()), network.sizes, self.limits, network.position)
+        for i in ancestral_order(network.parents, variables):
+            if i in network.discrete and i not in tables and i not in self.states:
+                scope, table = self._cut_table(i).table
+                tables[i] = DiscreteNode(scope[:-1], table)
+        return tables
+
+
+def switches_in(*regressions: Regressions) -> Scope:
+    return tuple(sorted({switch for nodes in regressions for node in nodes.values() for switch in node.switches}))
+
+
+def _cut(node: GaussianNode, states: dict[int, int]) -> GaussianNode:
+    if not any(switch in states for switch in node.switches):
+        return node
+    where = (*(states.get(switch, slice(None)) for switch in node.switches), ...)
+    switches = tuple([switch for switch in node.switches if switch not in states])
+    return GaussianNode(switches, node.regressors, node.coefficients[where], node.variance[where])
