@@ -1,4 +1,4 @@
-"""What `entropy` and `kl` return."""
+"""What the measures return."""
 
 import math
 from collections.abc import Sequence
@@ -10,8 +10,11 @@ from bnkl_cli.model.network import Family
 
 Method = Literal["sparse", "global", "approximate", "empirical", "monte-carlo"]
 Unit = Literal["nats", "bits"]
+Quantity = Literal["entropy", "kl", "mi", "distance"]
+Measure = Literal["hellinger", "bhattacharyya", "renyi", "jeffreys", "tv", "js"]
 CauseKind = Literal["zero-in-q", "absent-in-q", "exact-in-q", "exact-in-p"]
 METHODS: tuple[Method, ...] = get_args(Method)
+MEASURES: tuple[Measure, ...] = get_args(Measure)
 UNITS: tuple[Unit, ...] = get_args(Unit)
 
 
@@ -47,13 +50,47 @@ class Smoothing(NamedTuple):
     only_terms: tuple[str, ...]  # the nodes whose terms smoothing alone can account for
 
 
+class Chance(NamedTuple):
+    """One state's probability, given the evidence."""
+
+    state: str
+    p: float
+    q: float | None = None
+
+
+class Normal(NamedTuple):
+    """A continuous variable's distribution in one network, given the evidence."""
+
+    network: str  # p or q
+    mean: float
+    variance: float
+
+
+class Information(NamedTuple):
+    """The mutual information of the target with a variable, or with a set of them."""
+
+    name: str  # of a set, the names with commas
+    value: float
+    share: float | None  # of the target's entropy, where it is discrete
+    standard_error: float | None = None
+
+
+class ArcInformation(NamedTuple):
+    """I(child; parent | the child's other parents)."""
+
+    parent: str
+    child: str
+    value: float
+    standard_error: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The fields are the keys of `--format json`. One that does not apply is None or empty."""
 
-    quantity: Literal["entropy", "kl"]
+    quantity: Quantity
     value: float
-    unit: Unit = "nats"
+    unit: Unit | None = "nats"  # none for a distance from 0 to 1
     family: Family
     method: Method
     exact: bool
@@ -72,9 +109,19 @@ class Result:
     smoothing: Smoothing | None = None
     log_loss: float | None = None  # the mean of −log density over the rows of `data`: Q's, or for an entropy P's
     reference_log_loss: float | None = None  # P's, for a KL
+    on: tuple[str, ...] = ()  # the variables that a question asks about; for mutual information, the target
+    given: dict[str, str | float | None] | None = None  # None stands for a variable that is averaged over
+    evidence_probability: dict[str, float] | None = None  # under the keys p and q
+    log_evidence_probability: dict[str, float] | None = None  # in nats, for where the probability underflows
+    distribution: tuple[Chance, ...] = ()  # if the question is about one discrete variable
+    normals: tuple[Normal, ...] = ()  # if it is about one continuous variable
+    rows: tuple[Information, ...] | tuple[ArcInformation, ...] = ()  # largest first
+    entropy: float | None = None  # the target's
+    measure: Measure | None = None
+    alpha: float | None = None
 
 
-def in_unit(nats: float, unit: Unit) -> float:
+def in_unit(nats: float, unit: Unit | None) -> float:
     return nats / math.log(2) if unit == "bits" else nats
 
 
@@ -105,6 +152,7 @@ def _converted(result: Result, unit: Unit) -> Result:
         standard_error=scaled(result.standard_error),
         log_loss=scaled(result.log_loss),
         reference_log_loss=scaled(result.reference_log_loss),
+        entropy=scaled(result.entropy),
         structure=scaled(result.structure),
         parameters=scaled(result.parameters),
         nodes=tuple(

@@ -1,0 +1,1 @@
+"""Quantities of part of a network, or given evidence: `--on`, `--without`, `--shared` and `--given`."""

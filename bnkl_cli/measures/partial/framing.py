@@ -1,0 +1,118 @@
+"""What every answer to a question has in common: its set-up, and what its result says beside the value."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from bnkl_cli.errors import InputError
+from bnkl_cli.inference.posterior import Posterior
+from bnkl_cli.measures.partial.checks import Impossible
+from bnkl_cli.measures.result import Chance, Normal, Result
+from bnkl_cli.measures.settings import Settings
+from bnkl_cli.model.network import Network, Scope
+from bnkl_cli.model.question import Finding, Question, findings_of
+from bnkl_cli.wording import listed
+
+ACCURACY = 1e-9  # of max(1, |value|): what a value called exact promises
+
+
+@contextmanager
+def centred_on(networks: Sequence[Network], question: Question) -> Iterator[tuple[list[Network], Question]]:
+    """The networks and the question about an origin near the means. Errors still give the evidence as it was put."""
+    from bnkl_cli.inference.gaussian.centring import centred
+
+    moved, evidence = centred(networks, question.variables, question.evidence)
+    try:
+        yield moved, question._replace(evidence=evidence)
+    except Impossible as error:
+        raise Impossible(error.network, error.culprits, question.evidence) from None
+
+
+def scopes(question: Question) -> list[Scope]:
+    """H(A | X) = H(A, X) − H(X), and likewise the KL: the variables of the first term, and of any second."""
+    return [question.on + question.averaged, question.averaged] if question.averaged else [question.on]
+
+
+def needs_nodes(settings: Settings) -> bool:
+    return settings.by_node or settings.method in ("approximate", "empirical")
+
+
+def own_networks(networks: Sequence[Network], question: Question, settings: Settings) -> list[Network]:
+    """The variables asked about as networks of their own, for the settings that work node by node."""
+    asked = set(question.on)
+    option = "--by-node" if settings.by_node else f"--method {settings.method}"
+    if settings.method == "empirical" and not settings.by_node:
+        option += " (--data)"
+    fix = "Leave --by-node out." if settings.by_node else "Use --method sparse, global or monte-carlo."
+    if question.evidence or question.averaged:
+        raise InputError(f"{option} needs a term for each node, and with --given there are none. {fix}")
+    for network in networks:
+        if hidden := sorted({parent for i in asked for parent in network.parents[i]} - asked):
+            raise InputError(
+                f"{option} needs a term for each node, and there are none once a parent is summed out: "
+                f"{listed(network.names_of(hidden))} in {network.source}. {fix}"
+            )
+    return [network.part({i: network.nodes[i] for i in asked}) for network in networks]
+
+
+def given_in(network: Network, question: Question) -> dict[str, Finding]:
+    return {**dict.fromkeys(network.names_of(question.averaged)), **findings_of(network, question.evidence)}
+
+
+def with_question(result: Result, p: Network, question: Question, log_evidence: Sequence[float] | None) -> Result:
+    """`log_evidence` has an entry for each network, if it is known."""
+    result = replace(result, on=tuple(p.names_of(question.on)), given=given_in(p, question))
+    if not (log_evidence and question.evidence and all(i in p.discrete for i in question.evidence)):
+        return result
+    logs = {name: min(value, 0.0) for name, value in zip("pq", log_evidence)}
+    probabilities = {name: math.exp(value) for name, value in logs.items()}
+    return replace(result, evidence_probability=probabilities, log_evidence_probability=logs)
+
+
+def with_posteriors(
+    result: Result, posteriors: Sequence[Posterior], networks: Sequence[Network], question: Question
+) -> Result:
+    """An exact result, with the question, and with the distributions if it is about one variable."""
+    p, (i, *others) = networks[0], question.on
+    result = with_question(result, p, question, [posterior.log_evidence for posterior in posteriors])
+    if others or question.averaged:
+        return result
+    if i in p.discrete:
+        columns = [np.exp(posterior.log_table("")).ravel().tolist() for posterior in posteriors]
+        return replace(result, distribution=tuple(map(Chance, p.variables[i].states, *columns)))
+    normals = []
+    for name, network, posterior in zip("pq", networks, posteriors):
+        if posterior.as_read is not network:  # its origin was moved
+            posterior = Posterior(network, question.on, question.evidence, posterior.limits)
+        node = posterior.regressions[i]
+        (mean,), variance = node.at(np.asarray(posterior.marginals.of(node.switches).argmax()))
+        normals.append(Normal(name, float(mean), float(variance)))
+    return replace(result, normals=tuple(normals))
+
+
+def rounding_warnings(value: float, error: float) -> list[str]:
+    if math.isinf(value) or error <= ACCURACY * max(1.0, abs(value)):
+        return []
+    return [f"Large numbers cancel on the way to this value, so rounding may leave it off by {error:.0e}."]
+
+
+def conditioning_error(posterior: Posterior) -> float:
+    """The relative error to expect where a regression's own noise is far smaller than what it explains."""
+    network, regressions = posterior.network, posterior.regressions
+    if len(regressions) < 2 and not any(i in network.gaussian for i in posterior.evidence):
+        return 0.0
+    deviations: dict[int, float] = {}  # as if the regressors were independent
+    for i in posterior.relevant:
+        if node := network.gaussian.get(i):
+            slopes = np.abs(node.coefficients).reshape(node.variance.size, -1).max(axis=0)[1:].tolist()
+            explained = (slope * deviations[j] for slope, j in zip(slopes, node.regressors))
+            deviations[i] = math.hypot(math.sqrt(node.variance.max()), *explained)
+    worst = 0.0
+    for i, node in regressions.items():
+        if node is not network.gaussian[i]:
+            least = node.variance.min(where=node.variance > 0, initial=math.inf)
+            worst = max(worst, deviations[i] / math.sqrt(least))
+    return min(worst * 2e-16, 1.0)
