@@ -1,6 +1,6 @@
 """Directed graphs, given as each node's parents. Nothing here recurses, so depth is no limit."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 Parents = Sequence[Sequence[int]]
 
@@ -99,3 +99,20 @@ def connected_groups(scopes: Sequence[Iterable[int]]) -> list[list[int]]:
                 group += joined
         groups.append(sorted(group))
     return groups
+
+
+def dependents(parents: Parents, sources: Iterable[int], known: Collection[int]) -> set[int]:
+    """The nodes that are not d-separated from the sources by the `known` ones."""
+    children = children_of(parents)
+    # A path is followed as (node, whether it came from a child). A known node turns one from a parent back up.
+    seen = {(source, True) for source in sources}
+    stack = list(seen)
+    while stack:
+        node, from_child = stack.pop()
+        steps = [] if node in known else [(child, False) for child in children[node]]
+        if from_child != (node in known):
+            steps += [(parent, True) for parent in parents[node]]
+        fresh = [step for step in steps if step not in seen]
+        seen.update(fresh)
+        stack += fresh
+    return {node for node, _ in seen if node not in known}
