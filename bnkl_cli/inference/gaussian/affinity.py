@@ -1,0 +1,179 @@
+"""A(α) = ∫ p^α q^(1−α) over Gaussian nodes, for each configuration of their switches."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.errors import LimitError
+from bnkl_cli.inference.gaussian.hiding import Regressions, without_hidden
+from bnkl_cli.limits import Limits, table_cells
+from bnkl_cli.model.graph import connected_groups
+from bnkl_cli.model.network import Array, GaussianNode, Network, Scope
+from bnkl_cli.progress import Task
+
+MOST_DENSE_NODES = 400
+BATCH_CELLS = 2**18
+CONFIGURATION_WORK = 5_000  # one small decomposition, in cells
+EPSILON = 2.0**-52
+TASK = "The Gaussian nodes' affinity"
+
+
+class Affinity(NamedTuple):
+    """That of nodes which are joined in either graph."""
+
+    nodes: Scope
+    switches: Scope
+    logs: Array  # an axis per switch; NaN where both networks have variances of 0 that cannot be told apart
+    errors: Array  # the likely rounding error of each
+
+
+class Equations(NamedTuple):
+    """Regressions on one another, by their positions, in some configurations. The first axis is for those."""
+
+    children: Array  # of each arc
+    parents: Array
+    slopes: Array
+    intercepts: Array
+    deviations: Array
+
+
+def differing_groups(
+    ours: Regressions, theirs: Regressions, network: Network, limits: Limits
+) -> list[list[Regressions]]:
+    """P's and Q's regressions, for each group of nodes in which they differ. The other groups have A = 1."""
+    # An exact equation that both networks share adds nothing, and would leave them without densities.
+    kept = {i for i, node in ours.items() if node.variance.any() or not _is_same(node, theirs[i])}
+    if len(kept) < len(ours):
+        ours, theirs = (without_hidden(nodes, kept, network, limits) for nodes in (ours, theirs))
+    order = list(ours)
+    groups = connected_groups([(i, *ours[i].regressors, *theirs[i].regressors) for i in order])
+    members = [[order[at] for at in group] for group in groups]
+    return [
+        [{i: nodes[i] for i in group} for nodes in (ours, theirs)]
+        for group in members
+        if not all(_is_same(ours[i], theirs[i]) for i in group)
+    ]
+
+
+def _is_same(ours: GaussianNode, theirs: GaussianNode) -> bool:
+    return (
+        ours.parents == theirs.parents
+        and ours.coefficients.tobytes() == theirs.coefficients.tobytes()
+        and ours.variance.tobytes() == theirs.variance.tobytes()
+    )
+
+
+def affinities(
+    groups: Sequence[Sequence[Regressions]], alpha: float, network: Network, limits: Limits, *, dense: bool
+) -> list[Affinity]:
+    """`dense` insists on the dense method, which otherwise serves only small groups."""
+    scopes = [
+        tuple(sorted({s for nodes in group for node in nodes.values() for s in node.switches})) for group in groups
+    ]
+    counts = [table_cells(network.shape(switches)) for switches in scopes]
+    cells = work = 0.0
+    for (ours, _), count in zip(groups, counts):
+        size = len(ours)
+        if dense or size <= MOST_DENSE_NODES:
+            cells, work = max(cells, 10.0 * size**2), work + count * (CONFIGURATION_WORK + 100 * size**2 + size**3)
+        else:
+            work += count * CONFIGURATION_WORK * size
+    limits.check(TASK, cells=cells + 4 * sum(counts), work=work)
+
+    found, task = [], Task(TASK, sum(counts))
+    for (ours, theirs), switches, count in zip(groups, scopes, map(int, counts)):
+        is_dense = dense or len(ours) <= MOST_DENSE_NODES
+        step = max(1, min(BATCH_CELLS, limits.max_cells // 16) // len(ours) ** 2) if is_dense else 1
+        logs, errors = np.empty(count), np.empty(count)
+        for start in range(0, count, step):
+            rows = slice(start, start + step)
+            pair = [_equations(nodes, list(ours), switches, rows, network) for nodes in (ours, theirs)]
+            share = limits._replace(max_work=limits.max_work / count)
+            logs[rows], errors[rows] = _log_affinities(pair[0], pair[1], alpha, None if is_dense else share)
+            task.advance(len(logs[rows]))
+        shape = network.shape(switches)
+        found.append(Affinity(tuple(ours), switches, logs.reshape(shape), errors.reshape(shape)))
+    return found
+
+
+def _equations(nodes: Regressions, order: list[int], switches: Scope, rows: slice, network: Network) -> Equations:
+    position = {i: at for at, i in enumerate(order)}
+    configurations = np.arange(math.prod(network.shape(switches)))[rows]
+    states = dict(zip(switches, np.unravel_index(configurations, network.shape(switches)))) if switches else {}
+    coefficients, variances = [], []
+    for i in order:
+        row = np.zeros_like(configurations)
+        for switch in nodes[i].switches:
+            row = row * network.sizes[switch] + states[switch]
+        its_coefficients, variance = nodes[i].at(row)
+        coefficients.append(its_coefficients)
+        variances.append(variance)
+    counts = np.array([len(nodes[i].regressors) for i in order])
+    table, is_intercept = np.hstack(coefficients), np.zeros(counts.sum() + len(order), bool)
+    is_intercept[np.cumsum(counts + 1) - counts - 1] = True
+    return Equations(
+        children=np.repeat(np.arange(len(order)), counts),
+        parents=np.array([position[j] for i in order for j in nodes[i].regressors], np.intp),
+        slopes=table[:, ~is_intercept],
+        intercepts=table[:, is_intercept],
+        deviations=np.sqrt(np.column_stack(variances)),
+    )
+
+
+def _log_affinities(
+    ours: Equations, theirs: Equations, alpha: float, sparse_limits: Limits | None = None
+) -> tuple[Array, Array]:
+    our_exact, their_exact = ((equations.deviations == 0).sum(axis=1) for equations in (ours, theirs))
+    ours, theirs = (
+        one._replace(deviations=np.where(one.deviations > 0, one.deviations, 1.0)) for one in (ours, theirs)
+    )
+    try:
+        with np.errstate(over="raise", invalid="raise"):
+            if sparse_limits:
+                from bnkl_cli.inference.gaussian.precision import sparse_log_affinity
+
+                logs, errors = map(np.atleast_1d, sparse_log_affinity(ours, theirs, alpha, sparse_limits))
+            else:
+                logs, errors = _dense_log_affinities(ours, theirs, alpha)
+    except FloatingPointError:
+        raise LimitError("the Gaussian nodes' scales are too far apart for a float. Rescale the variables.") from None
+    # Distributions on spaces of different dimensions have no mass in common.
+    apart = np.where(our_exact == their_exact, math.nan, -math.inf if alpha < 1 else math.inf)
+    regular = (our_exact == 0) & (their_exact == 0)
+    return np.where(regular, logs, apart), np.where(regular, errors, 0.0)
+
+
+def _dense_log_affinities(ours: Equations, theirs: Equations, alpha: float) -> tuple[Array, Array]:
+    """Under P, Q's standardised residuals are M z + d for standard normal z. The singular values of M decouple them."""
+    count, size = ours.intercepts.shape
+    diagonal, beta = np.arange(size), 1 - alpha
+    slopes = np.zeros((count, size, size))
+    slopes[:, ours.children, ours.parents] = ours.slopes
+    loadings = np.zeros((count, size, size + 1))  # on P's noises, and last the mean
+    loadings[:, diagonal, diagonal], loadings[:, :, -1] = ours.deviations, ours.intercepts
+    for i in range(1, size):
+        loadings[:, i] += (slopes[:, i, None, :i] @ loadings[:, :i])[:, 0]
+    slopes[:, theirs.children, theirs.parents] -= theirs.slopes
+    residuals = slopes @ loadings
+    residuals[:, diagonal, diagonal] += ours.deviations
+    residuals[:, :, -1] += ours.intercepts - theirs.intercepts
+    residuals /= theirs.deviations[:, :, None]
+
+    directions, values, _ = np.linalg.svd(residuals[:, :, :-1])
+    shifts = (residuals[:, None, :, -1] @ directions)[:, 0]
+    excess = beta * (values - 1) * (values + 1)
+    diverges = (excess <= -1).any(axis=1)
+    excess[diverges] = 0.0
+    quadratic = 0.5 * alpha * beta * (shifts**2 / (1 + excess)).sum(axis=1)
+    # Σ log(values) is known from the deviations. Near P = Q the values' own serves better, as their errors then cancel.
+    close = (np.abs(values - 1) < 0.5).all(axis=1)
+    log_ratios = np.where(
+        close[:, None], np.log(np.maximum(values, 0.5)), np.log(ours.deviations) - np.log(theirs.deviations)
+    )
+    logs = (beta * log_ratios - 0.5 * np.log1p(excess)).sum(axis=1) - quadratic
+    slack = 4 * EPSILON * values.max(axis=1)
+    gradients = np.abs(beta) * np.where(close[:, None], 4 * alpha * np.abs(values - 1), values) / (1 + excess)
+    errors = slack * (gradients.sum(axis=1) + 1e3 * size * slack) + EPSILON * np.abs(quadratic)
+    return np.where(diverges, math.inf, logs), np.where(diverges, 0.0, errors)

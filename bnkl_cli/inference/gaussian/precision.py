@@ -1,0 +1,115 @@
+"""A(α) of many Gaussian nodes, by one factorisation of K = αΛ_P + (1 − α)Λ_Q, where Λ is a precision matrix."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.linalg import splu, spsolve_triangular
+
+from bnkl_cli.inference.gaussian.affinity import EPSILON, TASK, Equations
+from bnkl_cli.limits import Limits
+from bnkl_cli.model.network import Array
+
+MOST_PEELED_NEIGHBOURS = 24
+DENSE_ADVANTAGE = 30  # how many times faster dense Cholesky multiplies than SuperLU
+
+Solver = Callable[[Array], Array]
+
+
+def sparse_log_affinity(ours: Equations, theirs: Equations, alpha: float, limits: Limits) -> tuple[float, float]:
+    """log A and its likely error, for one configuration. P's nodes must each come after their regressors."""
+    size, beta = ours.intercepts.shape[1], 1 - alpha
+    our_slopes, their_slopes = (
+        sparse.csr_array((one.slopes[0], (one.children, one.parents)), (size, size)) for one in (ours, theirs)
+    )
+    identity = sparse.eye_array(size, format="csr")
+    means = spsolve_triangular(_with_small_indices(identity - our_slopes), ours.intercepts[0], unit_diagonal=True)
+    # Each row is one node's standardised residual, as a function of the distance from P's means.
+    our_rows = sparse.diags_array(1 / ours.deviations[0]) @ (identity - our_slopes)
+    their_rows = sparse.diags_array(1 / theirs.deviations[0]) @ (identity - their_slopes)
+    shifts = (ours.intercepts[0] - theirs.intercepts[0] + (our_slopes - their_slopes) @ means) / theirs.deviations[0]
+
+    our_precision, their_precision = our_rows.T @ our_rows, their_rows.T @ their_rows
+    scales = np.sqrt(alpha * our_precision.diagonal() + abs(beta) * their_precision.diagonal())
+    unscale = sparse.diags_array(1 / scales)
+    factored = _factored((unscale @ (alpha * our_precision + beta * their_precision) @ unscale).tocsr(), limits)
+    if factored is None:
+        if alpha > 1:
+            return math.inf, 0.0
+        raise FloatingPointError
+    log_determinant, solve = factored
+
+    # The least of the two networks' weighted squares, which an error in `point` changes only to second order.
+    point = solve(-beta * (their_rows.T @ shifts) / scales) / scales
+    squares = alpha * np.sum((our_rows @ point) ** 2), beta * np.sum((their_rows @ point + shifts) ** 2)
+    spreads = alpha * np.log(ours.deviations[0] * scales) + beta * np.log(theirs.deviations[0] * scales)
+    value = -math.fsum(spreads) - 0.5 * (log_determinant + sum(squares))
+    if not math.isfinite(value):
+        raise FloatingPointError
+    # Rounding K's entries moves its log determinant by about the trace of its inverse, which a probe estimates.
+    probe = np.random.default_rng(0).choice([-1.0, 1.0], size)
+    return value, EPSILON * float(probe @ solve(probe) + np.abs(spreads).sum() + np.abs(squares).sum())
+
+
+def _with_small_indices(matrix: sparse.csr_array) -> sparse.csr_array:
+    """SciPy's solvers take no others."""
+    return sparse.csr_array(
+        (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape
+    )
+
+
+def _factored(matrix: sparse.csr_array, limits: Limits) -> tuple[float, Solver] | None:
+    """The log determinant and a solver, or None if the matrix is not positive definite."""
+    size = matrix.shape[0]
+    order, widths = _elimination(matrix)
+    work, dense_work = float(widths @ widths), size**3 / 3 / DENSE_ADVANTAGE
+    if dense_work < work and 2 * size**2 <= limits.max_cells:
+        limits.check(TASK, cells=0, work=dense_work)
+        try:
+            factor = linalg.cho_factor(matrix.toarray(), overwrite_a=True)
+        except linalg.LinAlgError:
+            return None
+        return 2 * math.fsum(np.log(factor[0].diagonal())), lambda vector: linalg.cho_solve(factor, vector)
+
+    limits.check(TASK, cells=8 * float(widths.sum()), work=work)
+    ordered = _with_small_indices(matrix[order][:, order]).T
+    try:
+        lu = splu(ordered, permc_spec="NATURAL", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    except RuntimeError:  # a pivot of exactly 0
+        return None
+    pivots = lu.U.diagonal()
+    if (pivots <= 0).any() or (lu.perm_r != lu.perm_c).any():
+        return None
+    return math.fsum(np.log(pivots)), lambda vector: lu.solve(vector[order])[np.argsort(order)]
+
+
+def _elimination(matrix: sparse.csr_array) -> tuple[Array, Array]:
+    """An order of the nodes, and for each a bound on its entries in the factor, so that the cost is known beforehand.
+
+    Nodes with few neighbours go first, which is all of a chain or a tree. What is left is put in a narrow band.
+    """
+    columns, starts = matrix.indices.tolist(), matrix.indptr.tolist()
+    graph = {node: set(columns[starts[node] : starts[node + 1]]) - {node} for node in range(matrix.shape[0])}
+    order, widths = [], []
+    for most in range(1, MOST_PEELED_NEIGHBOURS + 1):
+        waiting = [node for node, neighbours in graph.items() if len(neighbours) <= most]
+        for node in waiting:
+            if node in graph and len(graph[node]) <= most:
+                neighbours = graph.pop(node)
+                order.append(node)
+                widths.append(1 + len(neighbours))
+                for other in neighbours:
+                    graph[other] |= neighbours
+                    graph[other] -= {node, other}
+                waiting += [other for other in neighbours if len(graph[other]) <= most]
+    if graph:
+        core, number = list(graph), {node: at for at, node in enumerate(graph)}
+        links = np.array([(number[node], number[other]) for node in core for other in (node, *graph[node])], np.int32).T
+        banded = reverse_cuthill_mckee(sparse.csr_array((np.ones(links.shape[1]), tuple(links))), symmetric_mode=True)
+        turn, first = np.argsort(banded), np.arange(len(core))
+        np.minimum.at(first, turn[links[0]], turn[links[1]])
+        order += [core[at] for at in banded]
+        widths += (1 + np.arange(len(core)) - first).tolist()
+    return np.array(order), np.array(widths, float)
