@@ -1,0 +1,1 @@
+"""Distances between two networks, other than the KL."""

@@ -1,0 +1,123 @@
+"""The exact affinity A(α) = Σ p^α q^(1−α) of two posteriors."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.errors import InputError, LimitError
+from bnkl_cli.inference.discrete.factors import Factor, from_logs, joint_logs, watched
+from bnkl_cli.inference.discrete.summation import log_sum
+from bnkl_cli.inference.gaussian.affinity import EPSILON, Affinity, affinities, differing_groups
+from bnkl_cli.inference.local import log
+from bnkl_cli.inference.posterior import Posterior
+from bnkl_cli.measures.distances import pointwise
+from bnkl_cli.measures.methods import sparse
+from bnkl_cli.measures.partial.checks import unmixed
+from bnkl_cli.measures.partial.sums import log_noise, reached_zeros
+from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.terms import ROUNDING, causes
+from bnkl_cli.model.network import given
+from bnkl_cli.wording import listed
+
+SMALL_TABLE = 2**16
+
+
+class Overlap(NamedTuple):
+    log_affinity: float
+    error: float  # the likely rounding error of that
+    tables: pointwise.Tables | None = None  # if it was summed cell by cell
+    gaussian: Sequence[Affinity] = ()
+    divergence: str = ""  # why A is infinite
+
+
+def overlap(p: Posterior, q: Posterior, alpha: float, *, by_global: bool) -> Overlap:
+    if alpha > 1 and (zeros := causes(p.network, reached_zeros(p, q))):
+        place = given(f"{zeros[0].node} = {zeros[0].state}", zeros[0].given)
+        return Overlap(math.inf, 0.0, divergence=f"Q gives probability 0 to {place}, and P does not")
+    groups = differing_groups(unmixed(p), unmixed(q), p.network, p.limits)
+    gaussian = [_where_possible(one, p, q) for one in affinities(groups, alpha, p.network, p.limits, dense=by_global)]
+    for one in gaussian:
+        if (one.logs == math.inf).any():
+            names = listed(p.network.names_of(one.nodes))
+            return Overlap(math.inf, 0.0, divergence=f"the integral over {names} diverges, as Q is too narrow beside P")
+    error = sum(float(one.errors.max()) for one in gaussian)
+
+    difference = pointwise.Difference(p, q, [i for one in gaussian for i in one.switches], whole=by_global)
+    if by_global:
+        return _by_cells(p, q, difference.tables(p.limits), alpha, gaussian, error)
+    if difference.cells <= SMALL_TABLE:
+        with suppress(LimitError):  # a marginal can cost more than the total
+            return _by_cells(p, q, difference.tables(p.limits), alpha, gaussian, error)
+    factors = [_raised(factor, alpha) for factor in p.asked_factors]
+    factors += [_raised(factor, 1 - alpha) for factor in q.asked_factors]
+    factors += [from_logs(one.switches, one.logs) for one in gaussian]
+    total = log_sum(factors, p.network.sizes, p.limits, p.network.position)
+    error += max(alpha, 1.0) * EPSILON * (8 + len(factors) / 2 + abs(p.log_evidence) + abs(q.log_evidence))
+    return Overlap(total - alpha * p.log_evidence - (1 - alpha) * q.log_evidence, error, None, gaussian)
+
+
+def _by_cells(
+    p: Posterior, q: Posterior, tables: pointwise.Tables, alpha: float, gaussian: Sequence[Affinity], error: float
+) -> Overlap:
+    gaussian_logs = joint_logs([(one.switches, one.logs) for one in gaussian], tables.scope, p.network.sizes)
+    found = pointwise.log_affinity(tables, alpha, gaussian_logs)
+    return Overlap(found, error + (max(alpha, 1.0) * log_noise(p, q)) ** 2, tables, gaussian)
+
+
+def _raised(factor: Factor, power: float) -> Factor:
+    """A zero stays one, even for a negative power: there P is 0 too."""
+    if 0 < power < 1 and not np.any(factor.exponent):
+        return watched(factor.scope, factor.values**power)
+    return from_logs(factor.scope, np.where(factor.values > 0, power * factor.logs(), -math.inf))
+
+
+def _where_possible(affinity: Affinity, p: Posterior, q: Posterior) -> Affinity:
+    """Without what is infinite or unknown in configurations that cannot occur."""
+    if (affinity.logs < math.inf).all():
+        return affinity
+    possible = np.ones(affinity.logs.shape, bool)
+    for posterior in (p, q):
+        posterior.marginals.insist_on_support()
+        possible &= posterior.marginals.of(affinity.switches) > 0
+    logs = np.where(possible, affinity.logs, 0.0)
+    if np.isnan(logs).any():
+        raise InputError(
+            f"both networks have variances of 0 among {listed(p.network.names_of(affinity.nodes))}, in different "
+            "ways, so the distance is not certain. Give those nodes the same equations in both, or small positive "
+            "variances, or leave them out with --without."
+        )
+    return affinity._replace(logs=logs)
+
+
+def from_both_kls(p: Posterior, q: Posterior, alpha: float) -> Overlap | None:
+    """For whole networks so close that a sum near 1 has lost the difference, which their KLs still have.
+
+    log A is 0 at α = 0 and 1, where its slopes are the two KLs. The cubic through these is off by a share that goes as
+    the square of log (p / q).
+    """
+    ours, theirs = p.network, q.network
+    try:
+        forward = sparse.kl_terms(Reference(ours, p.limits), theirs).total
+        backward = sparse.kl_terms(Reference(theirs, p.limits), ours).total
+    except (InputError, LimitError):
+        return None
+    if math.inf in (forward, backward):
+        return None
+    ratio = 2 * math.sqrt(forward)
+    if forward + backward:
+        ratio += 6 * abs(forward - backward) / (forward + backward)
+    rewired = 0
+    for i in sparse.changed_nodes(ours, theirs):
+        if not sparse.has_same_parents(ours, theirs, i):
+            rewired += 1
+        elif i in ours.discrete:
+            tables = ours.discrete[i].table, sparse.table_like(theirs, ours, i)
+            ratio = max(ratio, float(np.abs(pointwise.log_ratios(*map(log, tables))).max()))
+    scale = alpha * (alpha - 1)
+    found = scale * (alpha * forward + (1 - alpha) * backward)
+    if ratio * max(alpha, 1.0) > 1:
+        return None
+    return Overlap(found, abs(found) * (ratio * max(alpha, 1.0)) ** 2 / 6 + abs(scale) * ROUNDING * rewired)

@@ -1,0 +1,100 @@
+"""Distances from the two networks' joint tables, cell by cell. No term is negative, so nothing cancels."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from bnkl_cli.inference.discrete.factors import LOG_2, Factor, joint_logs, log_total
+from bnkl_cli.inference.discrete.summation import summed_down
+from bnkl_cli.inference.posterior import Posterior
+from bnkl_cli.limits import Limits, table_cells
+from bnkl_cli.model.network import Array, Scope
+
+
+class Tables(NamedTuple):
+    scope: Scope
+    ours: Array  # logarithms
+    theirs: Array
+
+
+class Difference:
+    """Where two posteriors differ. Given those variables all others are distributed alike, and add no distance."""
+
+    def __init__(self, p: Posterior, q: Posterior, also: Iterable[int], *, whole: bool) -> None:
+        """The tables are `also` over these variables, or with `whole` over all that are asked about."""
+        self._p = p
+        unpaired: dict[Scope, list[Factor]] = {}
+        for factor in q.asked_factors:
+            unpaired.setdefault(factor.scope, []).append(factor)
+        self._common, self._ours = list[Factor](), list[Factor]()
+        for factor in p.asked_factors:
+            rivals = unpaired.get(factor.scope, [])
+            twin = next((at for at, rival in enumerate(rivals) if _is_same(factor, rival)), None)
+            if twin is None:
+                self._ours.append(factor)
+            else:
+                self._common.append(rivals.pop(twin))
+        self._theirs = [factor for factors in unpaired.values() for factor in factors]
+        differing = {variable for factor in self._ours + self._theirs for variable in factor.scope}.union(also)
+        self.scope = tuple([variable for variable in p.discrete if whole or variable in differing])
+        self.cells = table_cells(p.network.shape(self.scope))
+
+    def tables(self, limits: Limits) -> Tables:
+        network = self._p.network
+        task = "The joint table of the variables on which the networks differ"
+        limits.check(task, cells=12 * self.cells, work=self.cells * (100 + len(self._ours + self._theirs)))
+        common = summed_down(self._common, set(self.scope), network.sizes, limits, network.position)
+        tables = []
+        for own in (self._ours, self._theirs):
+            logs = joint_logs(map(Factor.log_table, common + own), self.scope, network.sizes)
+            tables.append(np.asarray(logs - log_total(logs)))
+        return Tables(self.scope, *tables)
+
+
+def _is_same(ours: Factor, theirs: Factor) -> bool:
+    return np.array_equal(ours.values, theirs.values) and np.array_equal(ours.exponent, theirs.exponent)
+
+
+def log_ratios(ours: Array, theirs: Array) -> Array:
+    """log (q / p), or 0 where both are 0."""
+    neither = (ours == -math.inf) & (theirs == -math.inf)
+    return np.where(neither, 0.0, theirs) - np.where(neither, 0.0, ours)
+
+
+# The next three are each cell's term as a share of m = (p + q) / 2, so they also serve for rows drawn from M.
+
+
+def total_variation_shares(ratios: Array) -> Array:
+    return np.tanh(np.abs(ratios) / 2)
+
+
+def jensen_shannon_shares(ratios: Array) -> Array:
+    half = np.minimum(np.abs(ratios) / 2, 40.0)
+    return half * np.tanh(half) - np.log1p(2 * np.sinh(half / 2) ** 2)
+
+
+def deficit_shares(ratios: Array, alpha: float) -> Array:
+    """Of αp + (1 − α)q − p^α q^(1−α), which sums to 1 − A."""
+    # In terms of the larger of p and q, so that nothing overflows for α below 1.
+    gap, power = -np.abs(ratios), np.where(ratios < 0, 1 - alpha, alpha)
+    return 2 * (power * np.expm1(gap) - np.expm1(power * gap)) / (1 + np.exp(gap))
+
+
+def mixture_mean(tables: Tables, shares: Array) -> float:
+    return float(np.sum(np.exp(np.logaddexp(tables.ours, tables.theirs) - LOG_2) * shares))
+
+
+def log_affinity(tables: Tables, alpha: float, gaussian_logs: Array) -> float:
+    """`gaussian_logs` is log A of the Gaussian nodes in each cell. For α above 1, Q must be possible wherever P is."""
+    _, ours, theirs = tables
+    both = (ours > -math.inf) & (theirs > -math.inf)
+    logs = np.where(both, alpha * np.where(both, ours, 0.0) + (1 - alpha) * np.where(both, theirs, 0.0), -math.inf)
+    direct = float(log_total(logs + gaussian_logs))
+    if abs(direct) > 0.1:
+        return direct
+    with np.errstate(over="ignore", invalid="ignore"):
+        deficit = mixture_mean(tables, deficit_shares(log_ratios(ours, theirs), alpha))
+        deficit -= float(np.sum(np.exp(logs) * np.expm1(gaussian_logs)))
+    return math.log1p(-deficit) if math.isfinite(deficit) else direct
