@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from bnkl_cli.measures.result import NodeTerm, Result
+from bnkl_cli.measures.result import ArcInformation, Chance, Information, NodeTerm, Normal, Result
 from bnkl_cli.measures.steps import Equation, Grid, Part, Step
 from bnkl_cli.wording import csv_cell
 
@@ -28,7 +28,46 @@ def result_record(result: Result) -> Record:
         record["smoothing"] = result.smoothing._asdict() | {
             "zeros": [zero._asdict() for zero in result.smoothing.zeros]
         }
-    return record | steps_record(result.steps)
+    return record | answer_record(result) | steps_record(result.steps)
+
+
+def answer_record(result: Result) -> Record:
+    """The keys of a distance, of a question and of mutual information, where they apply."""
+    record = _measure_record(result)
+    if result.given is not None:
+        record |= {"on": result.on, "given": result.given}
+    if result.evidence_probability:
+        record["evidence_probability"] = result.evidence_probability
+        record["log_evidence_probability"] = result.log_evidence_probability
+    if result.distribution:
+        record["distribution"] = list(map(_present, result.distribution))
+    if result.normals:
+        record["normals"] = list(map(_present, result.normals))
+    if result.quantity == "mi":
+        record |= {"entropy": result.entropy, "rows": list(map(_information_record, result.rows))}
+    return record
+
+
+def _measure_record(result: Result) -> Record:
+    return {key: value for key in ("measure", "alpha") if (value := getattr(result, key)) is not None}
+
+
+def _present(row: Chance | Normal) -> Record:
+    return {key: value for key, value in row._asdict().items() if value is not None}
+
+
+def _information_record(row: Information | ArcInformation) -> Record:
+    record = row._asdict()
+    if row.standard_error is None:
+        del record["standard_error"]
+    return record
+
+
+def question_columns(result: Result) -> Record:
+    if result.given is None:
+        return _measure_record(result)
+    given = tuple(name if finding is None else f"{name}={finding}" for name, finding in result.given.items())
+    return _measure_record(result) | {"on": result.on, "given": given}
 
 
 def log_losses(result: Result) -> Record:
@@ -58,12 +97,16 @@ def _part_record(part: Part) -> Record:
 def result_rows(result: Result) -> list[Record]:
     """One row for the result or, by node, one for each node with the result's columns after its own."""
     summary = {key: getattr(result, key) for key in (*ALWAYS, *OF_ESTIMATES)}
+    extras = log_losses(result) | question_columns(result)
+    if result.quantity == "mi":
+        shared = {key: summary[key] for key in ("unit", "method", "exact", "samples", "seed")}
+        return [row._asdict() | {"entropy": result.entropy} | shared | extras for row in result.rows]
     if not result.nodes:
-        return [summary | log_losses(result)]
+        return [summary | extras]
     summary = {"total" if key == "value" else key: value for key, value in summary.items()}
     if result.quantity == "kl":
         summary["structure"] = result.structure
-    return [node_record(result, node) | summary | log_losses(result) for node in worst_first(result.nodes)]
+    return [node_record(result, node) | summary | extras for node in worst_first(result.nodes)]
 
 
 def worst_first(nodes: Iterable[NodeTerm]) -> list[NodeTerm]:

@@ -1,4 +1,4 @@
-"""An entropy or a KL, laid out for people."""
+"""A result, laid out for people."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -27,15 +27,26 @@ def described(network: Network) -> str:
 
 
 def value_in_words(result: Result) -> str:
-    name = "KL(P ‖ Q)" if result.quantity == "kl" else "H(P)"
-    text = f"{name} {'=' if result.exact else '≈'} {figure(result.value)}"
-    if math.isinf(result.value):
-        return f"{text} {result.unit}"
+    relation = "=" if result.exact else "≈"
+    if result.upper == math.inf and result.lower == result.value < math.inf:
+        relation = ">"
+    text = f"{quantity_in_words(result)} {relation} {figure(result.value)} {result.unit or ''}".rstrip()
+    if math.isinf(result.value) or relation == ">":
+        return text
     if result.lower is not None and result.upper is not None:
-        return f"{text} {result.unit}, between {figure(result.lower)} and {figure(result.upper)}"
+        return f"{text}, between {figure(result.lower)} and {figure(result.upper)}"
     if result.standard_error is not None:
-        return f"{text} {result.unit}, with a standard error of {figure(result.standard_error)}"
-    return f"{text} {result.unit}"
+        return f"{text}, with a standard error of {figure(result.standard_error)}"
+    return text
+
+
+def quantity_in_words(result: Result) -> str:
+    """`KL(P ‖ Q)`, or `H(lung | xray = yes)`."""
+    if result.given is None and result.measure is None:
+        return "KL(P ‖ Q)" if result.quantity == "kl" else "H(P)"
+    from bnkl_cli.report.answers import question_in_words
+
+    return question_in_words(result)
 
 
 def method_in_words(result: Result) -> str:
@@ -57,6 +68,12 @@ def result_blocks(
     """`sources` says where each network came from."""
     facts = list(sources)
     facts += [("Family", described(p)), ("Method", method_in_words(result))]
+    details: list[Block] = []
+    if result.given is not None or result.measure:
+        from bnkl_cli.report.answers import answer_blocks, answer_facts
+
+        facts += answer_facts(result)
+        details = answer_blocks(result)
     if result.smoothing:
         facts.append(("Smooth", smoothing_in_words(result.smoothing)))
     if result.log_loss is not None:
@@ -64,7 +81,7 @@ def result_blocks(
     if verdict:
         facts.append(("Check", verdict))
     summary: list[Block] = [Headline(value_in_words(result)), Facts(facts)]
-    return [*step_blocks(result.steps), *summary, *cause_blocks(result), *node_blocks(result)]
+    return [*step_blocks(result.steps), *summary, *details, *cause_blocks(result), *node_blocks(result)]
 
 
 def smoothing_in_words(smoothing: Smoothing) -> str:

@@ -9,10 +9,10 @@ def is_above(result: Result, threshold: float | None) -> bool:
     return threshold is not None and (result.value > threshold or result.value == math.inf)
 
 
-def verdict(threshold: float | None, failures: int, count: int, unit: str) -> str | None:
+def verdict(threshold: float | None, failures: int, count: int, unit: str | None) -> str | None:
     if threshold is None:
         return None
-    limit = f"--fail-above {threshold:g} {unit}"
+    limit = f"--fail-above {threshold:g} {unit or ''}".rstrip()
     if not failures:
         return f"passed: not above {limit}" if count == 1 else f"passed: none is above {limit}"
     return f"FAILED: above {limit}" if count == 1 else f"FAILED: {failures} of {count} above {limit}"

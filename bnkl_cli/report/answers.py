@@ -1,0 +1,116 @@
+"""What a question, a distance or mutual information adds to a report."""
+
+import math
+
+from bnkl_cli.measures.distances.scales import NAMES
+from bnkl_cli.measures.result import ArcInformation, Information, Result
+from bnkl_cli.measures.steps import Bar, Cell, Grid
+from bnkl_cli.model.question import findings_in_words
+from bnkl_cli.report.blocks import Block, Heading
+from bnkl_cli.wording import counted, figure, listed
+
+MOST_NAMED = 4  # in a headline
+ROWS_SHOWN = 30
+RANGES = {
+    "hellinger": "0 for the same distribution, 1 for no outcome in common",
+    "tv": "the largest gap between the probabilities of any event",
+    "js": "0 for the same distribution, log 2 for no outcome in common",
+}
+
+
+def question_in_words(result: Result) -> str:
+    subject = listed(result.on) if len(result.on) <= MOST_NAMED else counted(len(result.on), "variable")
+    known = findings_in_words(result.given or {}, MOST_NAMED)
+    if result.quantity == "mi":
+        return _information_in_words(result, subject, known)
+    symbol = "H" if result.quantity == "entropy" else "KL"
+    if result.measure:
+        symbol = NAMES[result.measure] + ("" if result.alpha is None else f"[α = {result.alpha:.15g}]")
+    if not result.on:
+        subject = "P ‖ Q" if result.measure == "renyi" else "P, Q"
+    return f"{symbol}({subject} | {known})" if known else f"{symbol}({subject})"
+
+
+def _information_in_words(result: Result, target: str, known: str) -> str:
+    if not result.rows:
+        return "I"
+    best = result.rows[0]
+    if isinstance(best, ArcInformation):
+        pair, known = f"{best.child}; {best.parent}", ", ".join(filter(None, ["its other parents", known]))
+    else:
+        pair = f"{target}; {best.name}"
+    return f"I({pair} | {known})" if known else f"I({pair})"
+
+
+def answer_facts(result: Result) -> list[tuple[str, str]]:
+    facts = []
+    if len(result.on) > MOST_NAMED:
+        facts.append(("On", listed(result.on, 12)))
+    if result.given and len(result.given) > MOST_NAMED:
+        facts.append(("Given", findings_in_words(result.given, 12)))
+    if logs := result.log_evidence_probability:
+        chances = [f"{_probability(value)} in {name.upper()}" for name, value in logs.items()]
+        facts.append(("Evidence", f"probability {', '.join(chances)}"))
+    if result.entropy is not None:
+        facts.append(("Entropy", f"{figure(result.entropy)} {result.unit}, of {listed(result.on, MOST_NAMED)}"))
+    if result.measure in RANGES:
+        facts.append(("Scale", RANGES[result.measure]))
+    return facts
+
+
+def _probability(logarithm: float) -> str:
+    if logarithm > -700:
+        return f"{math.exp(logarithm):.6g}"
+    power, rest = divmod(logarithm / math.log(10), 1)
+    return f"{10**rest:.3g}e{power:.0f}"
+
+
+def answer_blocks(result: Result) -> list[Block]:
+    if result.distribution:
+        return _distribution_blocks(result)
+    if result.normals:
+        rows: list[list[Cell]] = [[one.network.upper(), one.mean, one.variance] for one in result.normals]
+        return [Heading(f"{result.on[0]} is normal"), Grid("", ["in", "mean", "variance"], rows, decimals=6)]
+    if result.quantity == "mi":
+        return _information_blocks(result)
+    return []
+
+
+def _distribution_blocks(result: Result) -> list[Block]:
+    chances = result.distribution
+    likeliest = sorted(chances, key=lambda chance: -chance.p - (chance.q or 0.0))[:ROWS_SHOWN]
+    rows: list[list[Cell]] = []
+    for state, p, q in sorted(likeliest, key=chances.index):
+        rows.append([state, p, Bar(p)] if q is None else [state, p, Bar(p), q, Bar(q)])
+    header = [result.on[0], "P", "", "Q", ""][: len(rows[0])]
+    blocks: list[Block] = [Heading("Its distribution"), Grid("", header, rows, decimals=6)]
+    if left := len(chances) - len(rows):
+        blocks.append(f"Left out: {counted(left, 'less probable state')}; --format json lists all.")
+    return blocks
+
+
+def _information_blocks(result: Result) -> list[Block]:
+    if not result.rows:
+        return ["The network has no arcs."]
+    shown = result.rows[:ROWS_SHOWN]
+    largest = max((row.value for row in shown if row.value < math.inf), default=0.0) or 1.0
+    columns: dict[str, list[Cell]]
+    if arcs := [row for row in shown if isinstance(row, ArcInformation)]:
+        heading, noun = "What deleting each arc would cost", "arc"
+        columns = {"parent": [row.parent for row in arcs], "child": [row.child for row in arcs]}
+    else:
+        heading, noun = f"What each variable tells about {listed(result.on, MOST_NAMED)}", "row"
+        columns = {"variable": [row.name for row in shown if isinstance(row, Information)]}
+    labels = len(columns)
+    columns[result.unit or ""] = [row.value for row in shown]
+    if not result.exact:
+        columns["std. error"] = [row.standard_error or 0.0 for row in shown]
+    columns[""] = [Bar(min(row.value / largest, 1.0)) for row in shown]
+    if shares := [row.share for row in shown if isinstance(row, Information) and row.share is not None]:
+        columns["of its entropy"] = [f"{share:7.2%}" for share in shares]
+    blocks: list[Block] = [Heading(heading), Grid("", list(columns), list(zip(*columns.values())), 6, labels)]
+    if rest := result.rows[ROWS_SHOWN:]:
+        blocks.append(
+            f"Left out: {counted(len(rest), noun)}, with at most {figure(rest[0].value)}; --format csv lists all."
+        )
+    return blocks
