@@ -5,7 +5,20 @@ from typing import TYPE_CHECKING
 from bnkl_cli.errors import BnklError, InputError, LimitError
 
 if TYPE_CHECKING:
-    from bnkl_cli.api.public import Network, Ranking, Result, compare, entropy, fit, kl, load, sample, save
+    from bnkl_cli.api.public import (
+        Network,
+        Ranking,
+        Result,
+        compare,
+        distance,
+        entropy,
+        fit,
+        kl,
+        load,
+        mutual_information,
+        sample,
+        save,
+    )
 
 __version__ = "0.1.0"
 __all__ = [
@@ -16,10 +29,12 @@ __all__ = [
     "Ranking",
     "Result",
     "compare",
+    "distance",
     "entropy",
     "fit",
     "kl",
     "load",
+    "mutual_information",
     "sample",
     "save",
 ]

@@ -1,20 +1,29 @@
 """The keyword arguments that the measures share, checked."""
 
 import math
-from typing import Literal, TypedDict
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from bnkl_cli.api.loading import NetworkLike, filled
 from bnkl_cli.errors import InputError
 from bnkl_cli.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, Limits
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.result import METHODS, UNITS, Method, Unit
+from bnkl_cli.measures.result import MEASURES, METHODS, UNITS, Measure, Method, Unit
 from bnkl_cli.measures.settings import Settings
 from bnkl_cli.model.data import DataLike, Marks
+
+if TYPE_CHECKING:
+    from bnkl_cli.measures.distances.scales import Distance
+    from bnkl_cli.model.question import Given, Names, Wording
 
 
 class Options(TypedDict, total=False):
     """Each means what the command's option of that name does."""
 
+    on: "Names | None"
+    without: "Names | None"
+    shared: bool
+    given: "Given | None"
     method: Method | None
     data: "DataLike | None"
     missing: Marks | None
@@ -87,3 +96,36 @@ def settings_from(options: Options, smooth: float | None = None) -> Settings:
         trace=options.get("trace", False),
         smooth=smooth,
     )
+
+
+def wording_from(options: Options) -> "Wording | None":
+    """The question, or None if it is about the whole of the networks."""
+    on, without, given = (_reusable(options.get(name)) for name in ("on", "without", "given"))
+    if not (on or without or given or options.get("shared")):
+        return None
+    from bnkl_cli.model.question import Wording
+
+    return Wording(on, without, options.get("shared", False), given)
+
+
+def _reusable(names: Any) -> Any:
+    """Callers pass generators, arrays and pandas' objects too, which have no truth value or only one pass."""
+    if names is None:
+        return ()
+    if hasattr(names, "items"):
+        return dict(names.items())
+    return tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else names
+
+
+def distance_from(measure: Measure, alpha: float | None) -> "Distance":
+    from bnkl_cli.measures.distances.scales import Distance
+
+    if measure not in MEASURES:
+        raise InputError(f"--measure must be one of {', '.join(MEASURES)}.")
+    if measure != "renyi":
+        if alpha is not None:
+            raise InputError(f"--alpha is the order of --measure renyi, and {measure} has none.")
+        return Distance(measure)
+    if alpha is None or not 0 < alpha < math.inf:
+        raise InputError("--measure renyi needs its order, above 0: --alpha 0.9, for one.")
+    return Distance(measure, float(alpha))

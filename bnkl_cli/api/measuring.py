@@ -1,33 +1,85 @@
 """The quantities of one network, or of two."""
 
+from collections.abc import Iterable
 from functools import partial
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
-from bnkl_cli.api.arguments import Options, limits_from, reference_from, settings_from
-from bnkl_cli.api.loading import Path, filled
+from bnkl_cli.api.arguments import Options, distance_from, limits_from, settings_from, wording_from
+from bnkl_cli.api.loading import NetworkLike, filled
 from bnkl_cli.api.results import Origin, Result, presentable
+from bnkl_cli.errors import InputError
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.model.matching import matched
-from bnkl_cli.model.network import Network
+from bnkl_cli.measures.result import Measure
+
+if TYPE_CHECKING:
+    from bnkl_cli.model.question import Names
 
 
-def entropy(network: Network | Path, **options: Unpack[Options]) -> Result:
-    """The entropy of a network."""
-    from bnkl_cli.measures.entropy import measure_entropy
+def entropy(network: NetworkLike, **options: Unpack[Options]) -> Result:
+    """The entropy of a network or, with `on`, `without` or `given`, of some of its variables."""
+    settings, limits, wording = settings_from(options), limits_from(options), wording_from(options)
+    p = filled(network, options.get("undefined"))
+    if wording:
+        from bnkl_cli.measures.partial.partial_entropy import measure_partial_entropy
+        from bnkl_cli.model.question import question_about
 
-    settings = settings_from(options)
-    reference = reference_from(network, options)
-    origin = Origin((reference.as_read,), partial(entropy, reference.as_read, **options))
-    return presentable(measure_entropy(reference, settings), origin)
+        found = measure_partial_entropy(p, question_about(p, wording), settings, limits)
+    else:
+        from bnkl_cli.measures.entropy import measure_entropy
+
+        found = measure_entropy(Reference(p, limits), settings)
+    return presentable(found, Origin((p,), partial(entropy, p, **options)))
 
 
-def kl(p: Network | Path, q: Network | Path, *, smooth: float | None = None, **options: Unpack[Options]) -> Result:
+def kl(p: NetworkLike, q: NetworkLike, *, smooth: float | None = None, **options: Unpack[Options]) -> Result:
     """KL(P ‖ Q), where P is the reference. Variables and states are matched by name."""
-    from bnkl_cli.measures.kl import measure_kl
+    from bnkl_cli.measures.pairs import measure_pair
 
-    settings = settings_from(options, smooth)
-    limits = limits_from(options)
+    settings, limits = settings_from(options, smooth), limits_from(options)
     p, q = filled(p, options.get("undefined")), filled(q, options.get("undefined"))
-    origin = Origin((p, q), partial(kl, p, q, smooth=smooth, **options))
-    p, q = matched(p, q)
-    return presentable(measure_kl(Reference(p, limits), q, settings), origin)
+    found = measure_pair(p, q, wording_from(options), None, settings, limits)
+    return presentable(found, Origin((p, q), partial(kl, p, q, smooth=smooth, **options)))
+
+
+def distance(
+    p: NetworkLike,
+    q: NetworkLike,
+    *,
+    measure: Measure = "hellinger",
+    alpha: float | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """A distance between two networks: hellinger, bhattacharyya, renyi (of order `alpha`), jeffreys, tv or js."""
+    from bnkl_cli.measures.pairs import measure_pair
+
+    settings, limits, chosen = settings_from(options), limits_from(options), distance_from(measure, alpha)
+    p, q = filled(p, options.get("undefined")), filled(q, options.get("undefined"))
+    found = measure_pair(p, q, wording_from(options), chosen, settings, limits)
+    return presentable(found, Origin((p, q), partial(distance, p, q, measure=measure, alpha=alpha, **options)))
+
+
+def mutual_information(
+    network: NetworkLike,
+    target: "Names | None" = None,
+    others: "Names | Iterable[Names] | None" = None,
+    *,
+    arcs: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """The mutual information of `target` with each of `others`, or with every other variable, in `rows`.
+
+    The target, and each of the others, is a name or a list of names. With `arcs` in place of a target, each row is for
+    an arc. Of the options that ask a question, it takes `given`.
+    """
+    from bnkl_cli.measures.mutual_information import measure_arcs, measure_mi
+    from bnkl_cli.model.question import question_of_information
+
+    if unfit := [name for name in ("on", "without", "shared", "by_node", "data") if options.get(name) is not None]:
+        raise TypeError(f"unexpected keyword argument {unfit[0]!r}")
+    if arcs == (target is not None) or (arcs and others):
+        raise InputError("mutual information needs either a target or --arcs.")
+    settings, limits, wording = settings_from(options), limits_from(options), wording_from(options)
+    p = filled(network, options.get("undefined"))
+    question, sets = question_of_information(p, target, others, wording.given if wording else ())
+    found = measure_arcs(p, question, settings, limits) if arcs else measure_mi(p, question, sets, settings, limits)
+    return presentable(found, Origin((p,), partial(mutual_information, p, target, others, arcs=arcs, **options)))

@@ -15,7 +15,7 @@ from bnkl_cli.commands.streams import drop_what_cannot_be_written, prepare_strea
 from bnkl_cli.errors import BnklError, LimitError
 from bnkl_cli.wording import did_you_mean
 
-COMMANDS = ("entropy", "kl", "compare", "info", "compose", "decompose", "fit", "sample", "convert")
+COMMANDS = ("entropy", "kl", "distance", "compare", "mi", "info", "compose", "decompose", "fit", "sample", "convert")
 
 
 class Exit(IntEnum):

@@ -13,6 +13,7 @@ from bnkl_cli.report.progress_bar import progress_bar
 
 @click.command(short_help="How much information a network holds.")
 @click.argument("net", type=options.FILE)
+@options.asking
 @options.measuring
 @plotting.option
 def entropy(net: str, form: str, output: str | None, plot: str | None, **settings: Unpack[Options]) -> None:
@@ -22,6 +23,7 @@ def entropy(net: str, form: str, output: str | None, plot: str | None, **setting
     Examples:
       bnkl entropy asia.bif
       bnkl entropy asia.bif --unit bits --by-node
+      bnkl entropy asia.bif --on lung --given xray=yes
     """
     options.check_paths(net, settings["data"], output=output)
     with reporting_errors(form, output), progress_bar():

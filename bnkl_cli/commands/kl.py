@@ -15,6 +15,7 @@ from bnkl_cli.report.results import pair_sources
 @click.command(short_help="How far one network is from another.")
 @click.argument("p", type=options.FILE)
 @click.argument("q", type=options.FILE)
+@options.asking
 @options.measuring
 @options.judging
 @plotting.option
@@ -36,6 +37,7 @@ def kl(
     Examples:
       bnkl kl truth.bif learned.bif
       bnkl kl truth.bif learned.bif --by-node --smooth 1e-6
+      bnkl kl truth.bif learned.bif --on lung --given xray=yes
       bnkl kl released.net new.net --fail-above 0.05 --format json
     """
     options.check_paths(p, q, settings["data"], output=output)

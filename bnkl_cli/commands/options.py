@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from bnkl_cli.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK
-from bnkl_cli.measures.result import METHODS, UNITS
+from bnkl_cli.measures.result import METHODS, UNITS, Method
 from bnkl_cli.measures.settings import DEFAULT_SAMPLES
 from bnkl_cli.wording import byte_size
 
@@ -115,23 +115,49 @@ table_reading = together(
     ),
     click.option("--weights", metavar="COLUMN", help="The table's column that gives each row's count."),
 )
-measuring = together(
-    click.option(
-        "--method",
-        type=click.Choice(METHODS),
-        help="sparse (the default) and global are exact. The others come with bounds or a standard error.",
-    ),
-    click.option("--data", type=FILE, metavar="FILE", help="A table of rows from P. Selects --method empirical."),
-    table_reading,
+
+
+def method(*names: Method) -> Callable[[Command], Command]:
+    exact = "sparse (the default) and global are" if "global" in names else "sparse (the default) is"
+    others = "The others come with bounds or a" if "approximate" in names else "monte-carlo comes with a"
+    return click.option("--method", type=click.Choice(names), help=f"{exact} exact. {others} standard error.")
+
+
+computing = together(
     samples,
     seed,
     unit,
-    click.option("--by-node", is_flag=True, help="Show what each node adds."),
     trace,
     undefined,
     limits,
     formats("table", "plain", "json", "csv", "markdown"),
     output("Write the result to this file."),
+)
+measuring = together(
+    method(*METHODS),
+    click.option("--data", type=FILE, metavar="FILE", help="A table of rows from P. Selects --method empirical."),
+    table_reading,
+    click.option("--by-node", is_flag=True, help="Show what each node adds."),
+    computing,
+)
+given = click.option(
+    "--given",
+    multiple=True,
+    metavar="X[=x]",
+    help="Evidence: a state or a number. With no value, average over X. Repeat it, or use commas.",
+)
+asking = together(
+    click.option("--on", multiple=True, metavar="A,B", help="Only these variables; all others are summed out."),
+    click.option("--without", multiple=True, metavar="A,B", help="All variables but these."),
+    click.option("--shared", is_flag=True, help="Only the variables that both networks have."),
+    given,
+)
+alpha = click.option("--alpha", type=POSITIVE, metavar="A", help="The order of --measure renyi, above 0.")
+fail_above = click.option(
+    "--fail-above",
+    type=Number("a number of at least 0", lambda number: number >= 0),
+    metavar="X",
+    help="Exit with 1 if the value, in the chosen unit, is above X or infinite.",
 )
 judging = together(
     click.option(
@@ -140,12 +166,7 @@ judging = together(
         metavar="EPS",
         help="Mix this share of the uniform distribution into Q's rows, so that zeros do not make the KL infinite.",
     ),
-    click.option(
-        "--fail-above",
-        type=Number("a number of at least 0", lambda number: number >= 0),
-        metavar="X",
-        help="Exit with 1 if a KL, in the chosen unit, is above X or infinite.",
-    ),
+    fail_above,
 )
 
 
