@@ -13,6 +13,7 @@ from bnkl_cli.measures.terms import Terms, cause_count, causes, node_term
 from bnkl_cli.model.dag import BareGraph, Dag, dag_over
 from bnkl_cli.model.equivalence import structural_hamming_distance
 from bnkl_cli.model.graph import with_descendant_among
+from bnkl_cli.model.network import Network
 
 FAR_BETTER = 2 / 3  # of the KL
 
@@ -25,6 +26,16 @@ def least_kl(reference: Reference, dag: Dag, settings: Settings) -> Result:
     except Singular as error:
         raise InputError(f"{error} Score it with parameters instead: --fit DATA.") from None
     except LimitError as error:
+        if _holds_anything(p, dag):  # its terms are out of reach, but they add up to 0
+            return Result(
+                quantity="kl",
+                value=0.0,
+                structure=0.0,
+                unit=settings.unit,
+                family=p.family,
+                method="sparse",
+                exact=True,
+            )
         raise LimitError(str(error).replace(ESTIMATE_INSTEAD, f"add --fit DATA and {ESTIMATE_INSTEAD}")) from None
     warnings = list(terms.warnings)
     if settings.method != "sparse":
@@ -44,6 +55,11 @@ def least_kl(reference: Reference, dag: Dag, settings: Settings) -> Result:
     if terms.faults:
         result = replace(result, causes=causes(p, terms.faults), cause_count=cause_count(terms.faults))
     return finished(result, warnings, settings.unit)
+
+
+def _holds_anything(p: Network, dag: Dag) -> bool:
+    """A complete graph holds any distribution of its family."""
+    return sum(map(len, dag.parents)) == math.comb(len(p.nodes), 2)
 
 
 def _terms(reference: Reference, dag: Dag) -> Terms:

@@ -7,7 +7,7 @@ import oracle
 import pytest
 from oracle import FAMILIES, gaussian_net, random_pair
 
-from bnkl_cli import compare, kl, load
+from bnkl_cli import LimitError, compare, kl, load
 from bnkl_cli.measures.graph_scores import intervention_distance
 
 ASIA_ARCS = (
@@ -46,10 +46,18 @@ def test_the_skeletons_scores(bnkl, write):
     assert (empty["precision"], empty["recall"], empty["f1"], empty["free_parameters"]) == (None, 0, 0, 8)
 
 
-def test_a_complete_graph_loses_nothing(bnkl):
+@pytest.mark.parametrize("max_work", [1e9, 10])
+def test_a_complete_graph_loses_nothing(bnkl, max_work):
     names = load("asia.bif").names[::-1]
-    (row,) = compare("asia.bif", [[(a, b) for at, a in enumerate(names) for b in names[at + 1 :]]]).scored
+    (row,) = compare(
+        "asia.bif", [[(a, b) for at, a in enumerate(names) for b in names[at + 1 :]]], max_work=max_work
+    ).scored
     assert (row.result.value, row.free_parameters) == (0, 255)
+
+
+def test_a_graph_over_the_limits_is_told_a_way_on(bnkl):
+    (row,) = compare("asia.bif", [[("dysp", "asia"), ("xray", "asia")]], max_work=10).failed
+    assert isinstance(row.error, LimitError) and "--fit" in str(row.error)
 
 
 def test_parents_that_add_nothing_cost_no_work(write):
