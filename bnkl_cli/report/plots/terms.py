@@ -1,5 +1,6 @@
 """The pictures of an entropy and of a KL, node by node."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from matplotlib.artist import Artist
@@ -10,9 +11,10 @@ from bnkl_cli.measures.terms import total_of
 from bnkl_cli.model.network import Network
 from bnkl_cli.report.plots.bars import bar_panel
 from bnkl_cli.report.plots.diagram import PLAIN, Arrow, Stroke
+from bnkl_cli.report.plots.excerpt import excerpt
 from bnkl_cli.report.plots.lettering import SEPARATOR, folder_and_labels, number
 from bnkl_cli.report.plots.page import house_style, page
-from bnkl_cli.report.plots.shaded import BAR_WIDTH, Shading, part_that_matters
+from bnkl_cli.report.plots.shading import BAR_WIDTH, Shading
 from bnkl_cli.report.results import cause_in_words, described, method_in_words, value_in_words
 from bnkl_cli.wording import counted, shortened
 
@@ -65,10 +67,21 @@ def plain_arrows(network: Network) -> list[Arrow]:
     return [Arrow(names[j], names[i], PLAIN) for i, parents in enumerate(network.parents) for j in parents]
 
 
+def _families(names: Sequence[str], arrows: Sequence[Arrow]) -> list[list[str]]:
+    """Each node with its parents in either network, as its term depends on them all. Changed ones come first."""
+    parents = defaultdict(list)
+    for tail, head, stroke in sorted(arrows, key=lambda arrow: arrow.stroke == PLAIN):
+        parents[head].append(tail)
+        if stroke.is_reversed:
+            parents[tail].append(head)
+    return [[name, *parents[name]] for name in names]
+
+
 def _picture(result: Result, notes: list[str], arrows: list[Arrow], keys: Sequence[Artist]) -> Figure:
     faint = result.smoothing.only_terms if result.smoothing else ()
     shading = Shading({node.name: node.value for node in result.nodes}, set(faint))
-    graph = part_that_matters([shading.box(name) for name in shading.ranked], arrows)
+    boxes = [shading.box(name) for name in shading.ranked]
+    graph = excerpt(boxes, arrows, _families(shading.ranked, arrows), "the highest, with their parents")
     rows = shading.rows()
     if others := [shading.values[name] for name in shading.ranked[len(rows) :]]:
         left_out = counted(len(others), "term")
