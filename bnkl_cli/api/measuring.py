@@ -28,7 +28,7 @@ def entropy(network: NetworkLike, **options: Unpack[Options]) -> Result:
         from bnkl_cli.measures.entropy import measure_entropy
 
         found = measure_entropy(Reference(p, limits), settings)
-    return presentable(found, Origin((p,), partial(entropy, p, **options)))
+    return presentable(found, Origin(p, measure=partial(entropy, p, **options)))
 
 
 def kl(p: NetworkLike, q: NetworkLike, *, smooth: float | None = None, **options: Unpack[Options]) -> Result:
@@ -38,7 +38,7 @@ def kl(p: NetworkLike, q: NetworkLike, *, smooth: float | None = None, **options
     settings, limits = settings_from(options, smooth), limits_from(options)
     p, q = filled(p, options.get("undefined")), filled(q, options.get("undefined"))
     found = measure_pair(p, q, wording_from(options), None, settings, limits)
-    return presentable(found, Origin((p, q), partial(kl, p, q, smooth=smooth, **options)))
+    return presentable(found, Origin(p, q.source, partial(kl, p, q, smooth=smooth, **options)))
 
 
 def distance(
@@ -55,7 +55,7 @@ def distance(
     settings, limits, chosen = settings_from(options), limits_from(options), distance_from(measure, alpha)
     p, q = filled(p, options.get("undefined")), filled(q, options.get("undefined"))
     found = measure_pair(p, q, wording_from(options), chosen, settings, limits)
-    return presentable(found, Origin((p, q), partial(distance, p, q, measure=measure, alpha=alpha, **options)))
+    return presentable(found, Origin(p, q.source))
 
 
 def mutual_information(
@@ -82,4 +82,4 @@ def mutual_information(
     p = filled(network, options.get("undefined"))
     question, sets = question_of_information(p, target, others, wording.given if wording else ())
     found = measure_arcs(p, question, settings, limits) if arcs else measure_mi(p, question, sets, settings, limits)
-    return presentable(found, Origin((p,), partial(mutual_information, p, target, others, arcs=arcs, **options)))
+    return presentable(found, Origin(p))

@@ -12,12 +12,18 @@ from bnkl_cli.model.network import Network
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+NOTHING_TO_DRAW = (
+    "This result has no picture, which shows either a term for each node or one variable's exact distribution. "
+    "Take the entropy or KL of whole networks, or ask about one variable, with a value for all that is given."
+)
+
 
 class Origin(NamedTuple):
     """What a result's table and picture need beyond its fields."""
 
-    networks: tuple[Network, ...]  # P, and Q if there is one
-    measure: Callable[..., "Result"]  # the call that gave the result; a picture may repeat it with by_node=True
+    p: Network
+    q_source: str | None = None
+    measure: Callable[..., "Result"] | None = None  # the call that gave the result, to repeat with by_node=True
 
 
 class Result(result.Result):
@@ -29,25 +35,37 @@ class Result(result.Result):
 
     def _repr_html_(self) -> str | None:
         from bnkl_cli.report.html import html
-        from bnkl_cli.report.results import pair_sources, result_blocks
+        from bnkl_cli.report.results import result_blocks
 
         if not hasattr(self, "_origin"):  # made by hand, or by `dataclasses.replace`
             return None
-        p, *others = self._origin.networks
-        sources = pair_sources(p, *others) if others else [("P", p.source)]
+        p, q_source, _ = self._origin
+        sources = [("P", p.source)] if q_source is None else [("P", p.source), ("Q", q_source)]
         return html(result_blocks(self, p, sources), self.warnings)
 
     def plot(self) -> "Figure":
         """The picture that `--plot` draws, as a matplotlib figure. It needs the extra `plot`."""
         require_plotting()
-        from bnkl_cli.report.plots.terms import terms_picture
+        from bnkl_cli.report.plots import distributions, information, terms
 
         if not hasattr(self, "_origin"):
             raise InputError("This result was not made by bnkl, so it has no networks to draw.")
-        return terms_picture(self if self.nodes else self._by_node(), self._origin.networks)
+        p, q_source, _ = self._origin
+        if self.quantity == "mi":
+            return information.information_picture(self, p)
+        if self.distribution or self.normals:
+            return distributions.distribution_picture(self, p, q_source)
+        return terms.terms_picture(self if self.nodes else self._by_node(), p, q_source)
 
     def _by_node(self) -> "Result":
-        again = self._origin.measure(by_node=True, trace=False, seed=self.seed)
+        if self._origin.measure is None or self.given:
+            raise InputError(NOTHING_TO_DRAW)
+        try:
+            again = self._origin.measure(by_node=True, trace=False, seed=self.seed, on=self.on)
+        except InputError as error:
+            if self.on:  # a parent is summed out
+                raise InputError(NOTHING_TO_DRAW) from error
+            raise
         if not math.isclose(again.value, self.value):
             raise InputError("The data have changed since this result was made. Make it again, with by_node=True.")
         return again

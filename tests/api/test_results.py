@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from bnkl_cli import InputError, Result, entropy, kl
+from bnkl_cli import InputError, Result, distance, entropy, kl, mutual_information
 
 
 def test_a_notebook_shows_what_the_command_prints(bnkl):
@@ -43,3 +43,8 @@ def test_rows_that_have_changed_are_not_drawn_as_the_result(bnkl):
     rows.write_text("\n".join(rows.read_text().splitlines()[:5]))
     with pytest.raises(InputError, match="by_node=True"):
         result.plot()
+
+
+def test_a_notebook_shows_answers_too(bnkl):
+    assert "What each variable tells about lung" in mutual_information("asia.bif", "lung")._repr_html_()
+    assert "asia-rough.bif" in distance("asia.bif", "asia-rough.bif")._repr_html_()

@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
@@ -35,9 +36,19 @@ class Row(NamedTuple):
 INFINITE = Fill("#f4a9a8", "xxxx")
 
 
+def two_errors(value: float, standard_error: float | None) -> tuple[float, float] | None:
+    if standard_error is None or math.isinf(value):
+        return None
+    return value - 2 * standard_error, value + 2 * standard_error
+
+
+def interval_key(meaning: str = "± 2 standard errors") -> Line2D:
+    return Line2D([], [], color=INK, linewidth=1, label=meaning)
+
+
 def bar_panel(rows: Sequence[Row], axis_label: str, width: float) -> Panel:
     names = [wrapped(row.name, NAME_WIDTH) for row in rows]
-    heights = [height_of(name) + PAD for name in names]
+    heights = [max(height_of(name), THICKNESS) + PAD for name in names]
     middles = [bottom - height / 2 for bottom, height in zip(accumulate(heights), heights)]
     low, high = _limits(rows)
     caption = wrapped(axis_label, width)
@@ -51,7 +62,7 @@ def bar_panel(rows: Sequence[Row], axis_label: str, width: float) -> Panel:
                 axes.barh(y, end - start, THICKNESS, start, color=fill.colour, hatch=fill.hatch, ec=GREY, lw=0.5)
                 start = end
             if row.interval:
-                axes.plot(row.interval, (y, y), color=INK, linewidth=1, marker="|")
+                axes.plot([min(end, high) for end in row.interval], (y, y), color=INK, linewidth=1, marker="|")
             axes.text(1 + PAD / width, y, row.value, transform=beside, va="center", linespacing=LINE)
         axes.axvline(0, color=GREY, linewidth=0.8, clip_on=False)
         axes.set(xlim=(low, high), ylim=(sum(heights), 0))
@@ -59,7 +70,7 @@ def bar_panel(rows: Sequence[Row], axis_label: str, width: float) -> Panel:
         axes.tick_params(axis="y", length=0, pad=PAD)
         axes.spines["left"].set_visible(False)
         axes.set_xlabel(caption)
-        _set_ticks(axes, width)
+        set_ticks(axes, width)
 
     return Panel(
         width,
@@ -88,7 +99,7 @@ def _limits(rows: Sequence[Row]) -> tuple[float, float]:
     return low * 1.02, high * 1.02
 
 
-def _set_ticks(axes: Axes, width: float) -> None:
+def set_ticks(axes: Axes, width: float) -> None:
     """As many as have room, each written in full."""
     low, high = axes.get_xlim()
     for most in range(6, 0, -1):

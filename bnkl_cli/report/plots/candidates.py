@@ -5,14 +5,13 @@ import os
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.measures.ranking import Ranking, Scored
 from bnkl_cli.measures.result import Result
-from bnkl_cli.report.plots.bars import INFINITE, Fill, Row, bar_panel
+from bnkl_cli.report.plots.bars import INFINITE, Fill, Row, bar_panel, interval_key, two_errors
 from bnkl_cli.report.plots.lettering import SEPARATOR, folder_and_labels, label, number
-from bnkl_cli.report.plots.page import INK, house_style, page
+from bnkl_cli.report.plots.page import house_style, page
 from bnkl_cli.report.results import described, method_in_words
 from bnkl_cli.wording import counted
 
@@ -53,8 +52,8 @@ def ranking_picture(ranking: Ranking) -> Figure:
     fills = {fill for row in rows for _, fill in row.pieces}
     keys: list[Artist] = [fill.key(meaning) for fill, meaning in MEANINGS.items() if fill in fills]
     if any(row.interval for row in rows):
-        meaning = "bounds" if any(row.result.upper is not None for row in ranking.scored) else "± 2 standard errors"
-        keys.append(Line2D([], [], color=INK, linewidth=1, label=meaning))
+        has_bounds = any(row.result.upper is not None for row in ranking.scored)
+        keys.append(interval_key("bounds") if has_bounds else interval_key())
     return page(title, notes, [bar_panel(rows, f"KL(P ‖ Q) ({unit})", BAR_WIDTH)], keys)
 
 
@@ -76,6 +75,4 @@ def _interval(result: Result) -> tuple[float, float] | None:
         return None
     if result.lower is not None and result.upper is not None:
         return result.lower, result.upper
-    if result.standard_error is not None:
-        return result.value - 2 * result.standard_error, result.value + 2 * result.standard_error
-    return None
+    return two_errors(result.value, result.standard_error)

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
 from matplotlib.path import Path
 
-from bnkl_cli.model.network import Array
+from bnkl_cli.model.network import Array, Network
 from bnkl_cli.report.plots.layout import Edge, Layout, lay_out
 from bnkl_cli.report.plots.lettering import LINE, SIZE, height_of, label, width_of, wrapped
 from bnkl_cli.report.plots.page import GREY, INK, Panel
@@ -53,6 +53,11 @@ class Arrow(NamedTuple):
 
 
 PLAIN = Stroke("#8c959f", 0.8)
+
+
+def plain_arrows(network: Network) -> list[Arrow]:
+    names = network.names
+    return [Arrow(names[j], names[i], PLAIN) for i, parents in enumerate(network.parents) for j in parents]
 
 
 def graph_panel(boxes: Sequence[Box], arrows: Sequence[Arrow]) -> Panel:

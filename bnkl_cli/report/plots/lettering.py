@@ -44,7 +44,7 @@ def width_of(text: str, size: float = SIZE, weight: str = "normal") -> float:
 
 
 def height_of(text: str, size: float = SIZE) -> float:
-    return (text.count("\n") + 1) * size * LINE
+    return len(text.splitlines()) * size * LINE
 
 
 def wrapped(text: str, width: float, size: float = SIZE, weight: str = "normal") -> str:

@@ -48,7 +48,7 @@ class Shading:
             for name in self.ranked[:MOST_BARS]
         ]
 
-    def keys(self, unit: str) -> list[Artist]:
+    def keys(self, unit: str | None) -> list[Artist]:
         """The two ends of the scale, and 0."""
         values = [0.0, *(value for value in self._finite if abs(value) >= NOISE)]
         ends = {min(values), 0.0, max(values)}

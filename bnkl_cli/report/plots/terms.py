@@ -10,13 +10,14 @@ from bnkl_cli.measures.result import Result, arcs_by_change
 from bnkl_cli.measures.terms import total_of
 from bnkl_cli.model.network import Network
 from bnkl_cli.report.plots.bars import bar_panel
-from bnkl_cli.report.plots.diagram import PLAIN, Arrow, Stroke
+from bnkl_cli.report.plots.captions import about
+from bnkl_cli.report.plots.diagram import PLAIN, Arrow, Stroke, plain_arrows
 from bnkl_cli.report.plots.excerpt import excerpt
-from bnkl_cli.report.plots.lettering import SEPARATOR, folder_and_labels, number
+from bnkl_cli.report.plots.lettering import number
 from bnkl_cli.report.plots.page import house_style, page
 from bnkl_cli.report.plots.shading import BAR_WIDTH, Shading
-from bnkl_cli.report.results import cause_in_words, described, method_in_words, value_in_words
-from bnkl_cli.wording import counted, shortened
+from bnkl_cli.report.results import value_in_words
+from bnkl_cli.wording import counted
 
 # Each differs from the others in grey too. P's arcs come first, so that they are the ones that point down.
 STROKES = {
@@ -28,20 +29,18 @@ STROKES = {
 
 
 @house_style()
-def terms_picture(result: Result, networks: Sequence[Network]) -> Figure:
+def terms_picture(result: Result, p: Network, q_source: str | None) -> Figure:
     """`result` is by node."""
-    notes = about(result, networks)
+    notes = about(result, p, q_source)
     if result.quantity == "kl":
         return _kl_picture(result, notes)
     notes.append("Each node's term is its entropy given its parents.")
-    return _picture(result, notes, plain_arrows(networks[0]), [])
+    return _picture(result, notes, plain_arrows(p), [])
 
 
 def _kl_picture(result: Result, notes: list[str]) -> Figure:
     if result.structure is not None and result.parameters is not None:
         notes.append(f"Q's graph costs {number(result.structure)}, and its parameters {number(result.parameters)}.")
-    if result.causes:
-        notes.append(f"The heaviest cause of the infinite value: {shortened(cause_in_words(result.causes[0]), 160)}.")
     if result.upper is not None:
         notes.append("The terms only share out the approximation.")
     elif result.exact and any(node.value < -1e-9 for node in result.nodes):
@@ -50,21 +49,6 @@ def _kl_picture(result: Result, notes: list[str]) -> Figure:
     arrows = [Arrow(tail, head, stroke) for change, (stroke, _) in STROKES.items() for tail, head in arcs[change]]
     keys = [stroke.key(f"{meaning} ({len(arcs[change]):,})") for change, (stroke, meaning) in STROKES.items()]
     return _picture(result, notes, arrows, keys)
-
-
-def about(result: Result, networks: Sequence[Network]) -> list[str]:
-    """What was measured, and how."""
-    _, sources = folder_and_labels([network.source for network in networks])
-    facts = [f"{letter}: {source}" for letter, source in zip("PQ", sources)]
-    facts += [described(networks[0]), method_in_words(result)]
-    if result.smoothing:
-        facts.append(f"Q smoothed by {result.smoothing.share:g}")
-    return [SEPARATOR.join(facts)]
-
-
-def plain_arrows(network: Network) -> list[Arrow]:
-    names = network.names
-    return [Arrow(names[j], names[i], PLAIN) for i, parents in enumerate(network.parents) for j in parents]
 
 
 def _families(names: Sequence[str], arrows: Sequence[Arrow]) -> list[list[str]]:
