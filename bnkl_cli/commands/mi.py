@@ -5,7 +5,7 @@ import click
 from bnkl_cli.api import measuring
 from bnkl_cli.api.arguments import Options
 from bnkl_cli.api.loading import load
-from bnkl_cli.commands import options
+from bnkl_cli.commands import options, plotting
 from bnkl_cli.commands.showing import reporting_errors, show_result
 from bnkl_cli.report.progress_bar import progress_bar
 
@@ -18,6 +18,7 @@ from bnkl_cli.report.progress_bar import progress_bar
 @options.given
 @options.method("sparse", "monte-carlo")
 @options.computing
+@plotting.option
 def mi(
     net: str,
     target: str | None,
@@ -25,6 +26,7 @@ def mi(
     arcs: bool,
     form: str,
     output: str | None,
+    plot: str | None,
     **settings: Unpack[Options],
 ) -> None:
     """The mutual information of TARGET with each other variable, or with each OTHER, largest first.
@@ -44,4 +46,6 @@ def mi(
     with reporting_errors(form, output), progress_bar():
         network = load(net)
         result = measuring.mutual_information(network, target, others, arcs=arcs, **settings)
+        if plot:
+            plotting.save(result.plot(), plot)
     show_result(result, network, [("P", network.source)], form, output)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bnkl_cli.api.arguments import Options
+from bnkl_cli.api.arguments import Options, wording_from
 from bnkl_cli.api.results import Result, require_plotting
 from bnkl_cli.commands.streams import say
 from bnkl_cli.formats.output import write_bytes
@@ -48,10 +48,12 @@ option = click.option(
 
 
 def measured(measure: Callable[..., Result], settings: Options, path: str | None) -> Result:
-    """The result, with its picture saved if there is a path. One run serves both, as a pipe cannot be read twice."""
+    """An entropy or a KL, with its picture saved if there is a path."""
     if path is None:
         return measure(**settings)
-    result = measure(**{**settings, "by_node": True})
+    # One run serves both, unless it is a question that may have no terms. Rows may come from a pipe, and only once.
+    by_node = settings["by_node"] or settings["data"] is not None or not wording_from(settings)
+    result = measure(**{**settings, "by_node": by_node})
     save(result.plot(), path)
     return result if settings["by_node"] else replace(result, nodes=(), structure=None, parameters=None)
 
