@@ -5,7 +5,7 @@ import click
 from bnkl_cli.api import measuring
 from bnkl_cli.api.arguments import Options
 from bnkl_cli.api.loading import load
-from bnkl_cli.commands import options
+from bnkl_cli.commands import options, plotting
 from bnkl_cli.commands.showing import reporting_errors, show_result
 from bnkl_cli.measures.result import MEASURES, Measure
 from bnkl_cli.report.progress_bar import progress_bar
@@ -20,6 +20,7 @@ from bnkl_cli.report.progress_bar import progress_bar
 @options.method("sparse", "global", "monte-carlo")
 @options.computing
 @options.fail_above
+@plotting.option
 def distance(
     p: str,
     q: str,
@@ -28,6 +29,7 @@ def distance(
     form: str,
     output: str | None,
     fail_above: float | None,
+    plot: str | None,
     **settings: Unpack[Options],
 ) -> None:
     """A distance between two networks. Variables and states are matched by name.
@@ -49,4 +51,6 @@ def distance(
     with reporting_errors(form, output), progress_bar():
         first, second = load(p), load(q)
         result = measuring.distance(first, second, measure=measure, alpha=alpha, **settings)
+        if plot:
+            plotting.save(result.plot(), plot)
     show_result(result, first, [("P", first.source), ("Q", second.source)], form, output, fail_above)

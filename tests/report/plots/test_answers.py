@@ -81,6 +81,8 @@ def test_the_commands_draw_their_answers(bnkl):
     assert "target" in svg_texts("a.svg")
     bnkl("kl", *PAIR, "--on", "lung", "--given", "xray=yes", "--plot", "a.svg")
     assert "yes, in Q" in svg_texts("a.svg")
+    bnkl("distance", *PAIR, "--on", "bronc", "--plot", "a.svg")
+    assert "probability of each state of bronc" in svg_texts("a.svg")
     bnkl("kl", *PAIR, "--without", "xray", "--plot", "a.svg")
     assert "dysp" in svg_texts("a.svg") and "xray" not in svg_texts("a.svg")
 
