@@ -4,12 +4,13 @@ import math
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from bnkl_cli.api.arguments import Options, reference_from, settings_from
 from bnkl_cli.api.loading import NetworkLike, filled
-from bnkl_cli.api.results import require_plotting
+from bnkl_cli.api.results import Origin, presentable, require_plotting
 from bnkl_cli.errors import BnklError, InputError
 from bnkl_cli.formats.graphs.objects import is_graph
 from bnkl_cli.formats.graphs.reading import GRAPHS_TAKEN, GraphLike, graph_or_network, is_model_string
@@ -87,7 +88,13 @@ def compare(
     fitter = None if fit is None else partial(_fitted, reference, fit, prior, options)
     with settings.data.rereadable() if settings.data else nullcontext() as data:
         found = ranking.rank(reference, entries, settings._replace(data=data), reverse=reverse, fit=fitter)
-    return Ranking(**vars(found))
+    scored = [_presentable(row, found.reference) for row in found.scored]
+    return Ranking(**vars(replace(found, scored=scored)))
+
+
+def _presentable(row: ranking.Scored, p: Network) -> ranking.Scored:
+    source = f"{row.label}, with its best parameters" if row.graph_only else row.label
+    return row._replace(result=presentable(row.result, Origin(p, source)))
 
 
 def _candidates(items: Any, options: Options) -> list[ranking.Candidate]:

@@ -71,6 +71,4 @@ def _picture(result: Result, notes: list[str], arrows: list[Arrow], keys: Sequen
         left_out = counted(len(others), "term")
         notes = [*notes, f"The bars leave out {left_out}, with a sum of {number(total_of(others))}."]
     bars = bar_panel(rows, f"node's term ({result.unit})", BAR_WIDTH)
-    return page(
-        value_in_words(result), notes + graph.notes, [graph.panel, bars], [*keys, *shading.keys(str(result.unit))]
-    )
+    return page(value_in_words(result), notes + graph.notes, [graph.panel, bars], [*keys, *shading.keys(result.unit)])

@@ -53,3 +53,9 @@ def test_the_command_draws_even_if_every_candidate_fails(bnkl):
 def test_a_notebook_shows_a_ranking_as_a_table(bnkl):
     page = ElementTree.fromstring(compare("discrete-p.bif", {"<b>": "discrete-q.dsc"})._repr_html_())
     assert [cell.text for cell in page.find("table/tbody/tr")][:3] == ["1", "<b>", "0.6873"]
+
+
+def test_a_bare_graph_has_a_picture_of_its_own(bnkl):
+    (row,) = compare("discrete-p.bif", {"chain": CHAIN}).scored
+    text = words(row.result.plot())
+    assert all(part in text for part in ("chain, with its best parameters", "missing from Q (1)", "extra in Q (1)"))
