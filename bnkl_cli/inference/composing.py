@@ -70,5 +70,6 @@ def joint_moments(joint: Joint, request: Request) -> Moments:
     components = rows_within(weights.shape, tuple(range(len(joint.switches))))
     columns = np.searchsorted(joint.continuous, request.variables)
     covariances = joint.covariances[:, columns[:, None], columns]
-    mixture = Moments(weights.ravel(), joint.means[:, columns][components], covariances[components])
+    means = joint.means[:, columns][components]
+    mixture = Moments(weights.ravel(), means, covariances[components], doubts=np.zeros_like(means))
     return mixture.pooled(rows_within(weights.shape, axes), math.prod(weights.shape[axis] for axis in axes))

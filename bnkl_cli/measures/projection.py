@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from bnkl_cli.errors import InputError
+from bnkl_cli.inference.gaussian.least_squares import Unexplained, unexplained
 from bnkl_cli.inference.gaussian.moments import COLLINEAR, Moments, Regression, Request, regression
-from bnkl_cli.inference.gaussian.routes import family_moments
-from bnkl_cli.measures.determinism import Uncertain, exact_nodes
-from bnkl_cli.measures.methods.sparse import kl_terms
+from bnkl_cli.inference.gaussian.rounding import LostInRounding
+from bnkl_cli.measures.determinism import evidence_of, exact_nodes
+from bnkl_cli.measures.methods.sparse import kl_terms, rounded_total
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.terms import ROUNDING, Terms, total_of
+from bnkl_cli.measures.terms import ROUNDING, Fault, Terms, total_of
 from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, Variable
 from bnkl_cli.wording import listed
 
@@ -61,40 +61,62 @@ def structure_terms(reference: Reference, parents: Sequence[Scope]) -> Terms:
 
     It is infinite where P has an exact equation that the graph cannot hold. Raises `Singular` where it cannot be told.
     """
-    p, structure = reference.network, None
-    best, collinear = _best_network(reference, parents)
-    if exact_nodes(p) or not collinear:  # or else a variance of 0 in Q* is only rounding
-        with suppress(Uncertain):
-            structure = kl_terms(reference, best)
-    if structure is None or any(fault.kind != "exact-in-p" for fault in structure.faults):
-        raise Singular(f"under P, Q's regression for {listed(p.names_of(collinear or exact_nodes(p)))} is singular.")
-    return structure
+    p = reference.network
+    rewired = [i for i in p.order if set(p.parents[i]) != set(parents[i])]
+    best = _best_tables(reference, parents, [i for i in rewired if i in p.discrete])
+    values = kl_terms(reference, best).values
+    requests = {i: request_of(p.variables, i, parents[i]) for i in rewired if i in p.gaussian}
+    if not requests:
+        return Terms(values, rounded_total(p, parents, values), [], [])
+    if exact_nodes(p):
+        reference.marginals.insist_on_support()
+    left, warnings = unexplained(reference.marginals, requests)
+    reference.marginals.prepare(p.gaussian[i].switches for i in requests)
+    for i, theirs in left.items():
+        # A least-squares residual has just the variance that Q* gives it, so only the logarithms differ.
+        ours = Unexplained(reference.marginals.of(p.gaussian[i].switches).ravel(), p.gaussian[i].variance.ravel())
+        values[i] = (theirs.mean_log - ours.mean_log) / 2
+        if abs(values[i]) < ROUNDING * (1 + abs(ours.mean_log)):
+            values[i] = 0.0
+    faults = _lost_equations(reference, requests, left) if exact_nodes(p) else []
+    values[[fault.node for fault in faults]] = math.inf
+    return Terms(values, rounded_total(p, parents, values), faults, warnings)
+
+
+def _best_tables(reference: Reference, parents: Sequence[Scope], nodes: list[int]) -> Network:
+    """P, with these discrete nodes given the graph's parents and P's own conditionals on them."""
+    p = reference.network
+    families = {i: (*parents[i], i) for i in nodes}
+    reference.marginals.prepare(families.values())
+    tables: dict[int, Node] = {
+        i: DiscreteNode(parents[i], conditional(reference.marginals.of(family), 1 / p.sizes[i]))
+        for i, family in families.items()
+    }
+    return p.replacing(tables)
+
+
+def _lost_equations(reference: Reference, requests: dict[int, Request], left: dict[int, Unexplained]) -> list[Fault]:
+    """Where a node is an exact function of its parents in P, and of no regression on those in the graph."""
+    p = reference.network
+    evidence = [
+        evidence_of(reference.marginals, i, requests[i].switches, best.variances, follows_q=np.array(True))
+        for i, best in left.items()
+        if not (best.variances.all() and p.gaussian[i].variance.all())
+    ]
+    if singular := [each.node for each in evidence if each.only_in_q.any()]:
+        raise Singular(f"under P, Q's regression for {listed(p.names_of(singular))} is singular.")
+    return [Fault(each.node, each.scope, each.only_in_p, "exact-in-p") for each in evidence if each.only_in_p.any()]
 
 
 def split(reference: Reference, q: Network, terms: Terms) -> Split:
     """KL(P ‖ Q) as KL(P ‖ Q*) and the rest, where Q* is the best network on Q's graph."""
     try:
         structure = structure_terms(reference, q.parents)
-    except Singular as error:
+    except (Singular, LostInRounding) as error:
         return Split(None, warnings=(f"No split into structure and parameters: {error}",))
     if structure.total == math.inf:
         return Split(math.inf)
     by_node = terms.values - structure.values
     by_node[by_node < ROUNDING * (1 + np.abs(structure.values)) * (structure.values != 0)] = 0.0
-    return Split(min(structure.total, terms.total), min(total_of(by_node), terms.total), by_node.tolist())
-
-
-def _best_network(reference: Reference, parents: Sequence[Scope]) -> tuple[Network, list[int]]:
-    """Q*, and the nodes whose regressions in it are lost in rounding."""
-    p, best, collinear = reference.network, dict[int, Node](), []
-    rewired = [i for i in p.order if set(p.parents[i]) != set(parents[i])]
-    families = {i: (*parents[i], i) for i in rewired if i in p.discrete}
-    reference.marginals.prepare(families.values())
-    for i, family in families.items():
-        best[i] = DiscreteNode(parents[i], conditional(reference.marginals.of(family), 1 / p.sizes[i]))
-    requests = {i: request_of(p.variables, i, parents[i]) for i in rewired if i in p.gaussian}
-    for (i, request), moments in zip(requests.items(), family_moments(reference.marginals, list(requests.values()))):
-        best[i], found = best_regression(request, p.shape(request.switches), moments)
-        if ((np.minimum(found.unexplained, found.independence) < COLLINEAR) & (moments.weights > 0)).any():
-            collinear.append(i)
-    return p.replacing(best), collinear
+    parameters = min(total_of(by_node), terms.total)
+    return Split(min(structure.total, terms.total), parameters, by_node.tolist(), tuple(structure.warnings))

@@ -7,31 +7,26 @@ configurations go through together, in blocks.
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from bnkl_cli.inference.discrete.marginals import Marginals
+from bnkl_cli.inference.discrete.sweep import PRODUCTS_PER_CELL
+from bnkl_cli.inference.gaussian.arithmetic import EPSILON, FLOATS, MEAN_DOUBT, Arithmetic, as_floats
 from bnkl_cli.inference.gaussian.moments import Moments, Request, accumulated
+from bnkl_cli.inference.gaussian.regressions import Regressions, push_up, regressions_of, sizes_of, varying
 from bnkl_cli.inference.local import normal_kl
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.progress import Task
 
+TASK = "Solving the Gaussian nodes"
 ARC_WORK = 1_000  # the NumPy calls for one arc, in cells
 WIDE_ENOUGH = 2560  # forms times configurations at which those calls stop mattering
 BLOCK_CELLS, MOST_BLOCK_CELLS = 2**21, 24_000_000
 CACHED_CELLS = 2**15
-
-
-class Regressions(NamedTuple):
-    """Some nodes' parameters, a column per configuration. Arcs are in the order of their children."""
-
-    intercepts: Array  # node, configuration
-    variances: Array  # node, configuration
-    slopes: Array  # arc, configuration
-    children: Array  # each arc's child, by its place among these nodes
-    parents: Array  # each arc's parent, by its place in `Components.nodes`
 
 
 class Slab(NamedTuple):
@@ -42,182 +37,246 @@ class Slab(NamedTuple):
     p: Regressions
 
 
+class Cost(NamedTuple):
+    work: float
+    peak_cells: float
+
+
+class SlabTerms(NamedTuple):
+    values: Array  # node, configuration
+    errors: Array  # what rounding is likely to have added to each, in floats
+
+
+class _Batch(NamedTuple):
+    """Requests whose variables are pushed up together."""
+
+    requests: list[Request]
+    columns: dict[int, int]  # by variable
+
+
 class Components:
     """Covers the variables of the requests, and their ancestors."""
 
-    def __init__(self, marginals: Marginals, requests: Sequence[Request]) -> None:
-        self._marginals, self._requests = marginals, requests
-        network = marginals.network
-        regressors = [getattr(node, "regressors", ()) for node in network.nodes]
+    def __init__(self, marginals: Marginals, requests: Sequence[Request], arithmetic: Arithmetic = FLOATS) -> None:
+        self._marginals, self._requests, self._arithmetic = marginals, requests, arithmetic
+        self.network = network = marginals.network
         needed = {i for request in requests for i in request.variables}
         for i in reversed(network.order):
             if i in needed:
-                needed.update(regressors[i])
+                needed.update(network.gaussian[i].regressors)
         self.nodes = [i for i in network.order if i in needed]
-        self.place = {node: at for at, node in enumerate(self.nodes)}
+        self._place = {node: at for at, node in enumerate(self.nodes)}
         switches = {i for request in requests for i in request.switches}
-        self.switches = tuple(sorted(switches.union(*[network.gaussian[i].switches for i in self.nodes])))
+        switches.update(*[network.gaussian[i].switches for i in self.nodes])
+        self.switches = varying(network, sorted(switches))
 
-        count, height = math.prod(network.shape(self.switches), start=1.0), len(self.nodes)
-        arcs = sum([len(regressors[i]) for i in self.nodes])
-        width = min(max(BLOCK_CELLS, WIDE_ENOUGH * height), MOST_BLOCK_CELLS, marginals.limits.max_cells // 4) // height
-        self._block = max(1, min(width, len(requests)))
-        self._slab = max(1, min(width // self._block, BLOCK_CELLS // (height + arcs)) // 4)
-        blocks = math.ceil(len(requests) / self._block) * max(1.0, count / self._slab)
-        self.work = count * (len(requests) * (height + arcs) / 2 + 10 * (height + arcs)) + blocks * arcs * ARC_WORK
-        self.peak_cells = 2 * count + 4 * height
+        self._count = math.prod(network.shape(self.switches), start=1.0)
+        self._arcs = sum([len(network.gaussian[i].regressors) for i in self.nodes])
+        height = len(self.nodes)
+        wanted = min(max(BLOCK_CELLS, WIDE_ENOUGH * height), MOST_BLOCK_CELLS)
+        self._block_cells = min(wanted, marginals.limits.max_cells // 4) // arithmetic.cells
+        width = self._block_cells // height
+        self._block = max(1, min(width, len(requests)))  # forms at once
+        room = min(BLOCK_CELLS, self._block_cells) // (height + self._arcs)
+        self._slab = max(1, min(width // self._block, room) // 4)  # configurations at once
         self._buffer = np.empty(0)
+
+    @property
+    def cost_of_terms(self) -> Cost:
+        """Of `kl_terms` or `variances`, over all the slabs."""
+        forms = len(self._requests)
+        return self._cost(forms, math.ceil(forms / self._block), products=0, cells=0)
+
+    @property
+    def cost_of_moments(self) -> Cost:
+        widths = [len(batch.columns) for batch in self._batches]
+        products = len(self.nodes) * sum(min(width**2, _entries(batch)) for width, batch in zip(widths, self._batches))
+        return self._cost(sum(widths), len(widths), products / 2, cells=max(widths) * len(self.nodes))
+
+    def _cost(self, forms: int, blocks: int, products: float, cells: int) -> Cost:
+        size = len(self.nodes) + self._arcs
+        if self._arithmetic.is_float:
+            products /= PRODUCTS_PER_CELL
+        numbers = self._count * (forms * size / 2 + 10 * size + products)
+        calls = blocks * max(1.0, self._count / self._slab) * self._arcs
+        held = 4 * len(self.nodes) + cells
+        return Cost(numbers * self._arithmetic.work + calls * ARC_WORK, 2 * self._count + held * self._arithmetic.cells)
 
     def slabs(self) -> Iterator[Slab]:
         """The configurations that can happen."""
         weights = self._marginals.of(self.switches)
         possible = np.flatnonzero(weights)
-        self._task = Task("Solving the Gaussian nodes", len(possible) * len(self._requests))
         for start in range(0, len(possible), self._slab):
             rows = possible[start : start + self._slab]
             states = Rows(len(rows), dict(zip(self.switches, np.unravel_index(rows, weights.shape or (1,)))))
-            yield Slab(weights.take(rows), states, self.regressions(self._marginals.network, self.nodes, states))
+            yield Slab(weights.take(rows), states, self.regressions(self.network, self.nodes, states))
+
+    @cached_property
+    def _possible_count(self) -> int:
+        return int(np.count_nonzero(self._marginals.of(self.switches)))
+
+    @cached_property
+    def _task(self) -> Task:
+        return Task(TASK, self._possible_count * len(self._requests))
 
     def regressions(self, network: Network, nodes: Sequence[int], states: Rows) -> Regressions:
-        chosen = [network.gaussian[i] for i in nodes]
-        rows = np.zeros((len(nodes), states.size), np.intp)
-        for at, node in enumerate(chosen):
-            if node.switches:
-                rows[at] = states.configurations(node.switches, network.sizes)
-        counts = np.array([node.variance.size for node in chosen])
-        degrees = np.array([len(node.regressors) for node in chosen])
-        coefficients = np.concatenate([node.coefficients for node in chosen], axis=None)
-        variances = np.concatenate([node.variance for node in chosen], axis=None)
-        first = _starts(counts * (degrees + 1))[:, None] + rows * (degrees + 1)[:, None]
-        children = np.repeat(np.arange(len(nodes)), degrees)
-        ranks = np.arange(len(children)) - _starts(degrees)[children]
-        return Regressions(
-            coefficients[first],
-            variances[_starts(counts)[:, None] + rows],
-            coefficients[first[children] + ranks[:, None] + 1],
-            children,
-            np.array([self.place[i] for node in chosen for i in node.regressors], np.intp),
-        )
+        return regressions_of(network, nodes, self._place, states, self._arithmetic)
 
-    def kl_terms(self, q: Network, nodes: Sequence[int], slab: Slab) -> Array:
+    def kl_terms(self, q: Network, nodes: Sequence[int], slab: Slab) -> SlabTerms:
         """Each node's term in each configuration. The nodes must be in P's topological order."""
-        ours = slab.p if nodes == self.nodes else self.regressions(self._marginals.network, nodes, slab.states)
+        ours = slab.p if nodes == self.nodes else self.regressions(self.network, nodes, slab.states)
         theirs = self.regressions(q, nodes, slab.states)
-        places = np.array([self.place[i] for i in nodes])
-        excess, carried = np.empty((2, *ours.variances.shape))
+        places = np.array([self._place[i] for i in nodes])
+        sizes = self._sizes(slab, with_means=True)
+        noises = np.stack([slab.p.variances, sizes])
+        own, excess, rounding = np.empty((3, *ours.variances.shape))
         for start in range(0, len(nodes), self._block):
             block = slice(start, start + self._block)
-            own, columns = places[block], np.arange(len(places[block]))
-            arcs = [slice(*np.searchsorted(side.children, [block.start, block.stop])) for side in (ours, theirs)]
-            # A column is the gap between the two regressions of a node, and then its loadings.
-            y = self._blank(1 + max(own.max(), theirs.parents[arcs[1]].max(initial=0)), len(slab.weights), len(own))
-            y[ours.parents[arcs[0]], :, ours.children[arcs[0]] - start] = ours.slopes[arcs[0]]
-            y[theirs.parents[arcs[1]], :, theirs.children[arcs[1]] - start] -= theirs.slopes[arcs[1]]
-            _push_up(y, slab.p, {*ours.parents[arcs[0]].tolist(), *theirs.parents[arcs[1]].tolist()})
+            y = self._loadings_of_gaps(slab, ours, theirs, block, places[block])
             # A parent below the node in P carries the node's own noise. Kept apart, that cancels nothing.
-            carried[block], y[own, :, columns] = y[own, :, columns], 0.0
-            means, variances = _means_and_variances(y, slab.p)
-            shifts = (1 + carried[block]) * ours.intercepts[block] - theirs.intercepts[block] + means
+            diagonal = places[block], slice(None), np.arange(len(places[block]))
+            carried = y[diagonal]
+            y[diagonal] = 0
+            means, (variances, size) = _means_and_variances(y, slab.p.intercepts, noises)
+            shifts = ours.intercepts[block] - theirs.intercepts[block] + carried * ours.intercepts[block] + means
+            own[block] = (1 + carried) ** 2
             excess[block] = shifts**2 + variances
+            rounding[block] = size + carried**2 * sizes[places[block]]
             self._task.advance(y[0].size)
-        return normal_kl(ours.variances, theirs.variances, excess, (1 + carried) ** 2)
+        p_variances, q_variances = as_floats(ours.variances), as_floats(theirs.variances)
+        doubts = EPSILON * np.sqrt(rounding)
+        errors = doubts * (np.sqrt(own * p_variances + excess) + doubts) / np.where(q_variances, q_variances, np.inf)
+        return SlabTerms(normal_kl(p_variances, q_variances, excess, own), errors)
+
+    def _loadings_of_gaps(self, slab: Slab, ours: Regressions, theirs: Regressions, block: slice, own: Array) -> Array:
+        """For each node of the block, at the places `own`, those of its regression in P less that in Q."""
+        our_arcs, their_arcs = ours.arcs_into(block), theirs.arcs_into(block)
+        our_parents, their_parents = ours.parents[our_arcs], theirs.parents[their_arcs]
+        y = self._blank(1 + max(own.max(), their_parents.max(initial=0)), len(slab.weights), len(own))
+        y[our_parents, :, ours.children[our_arcs] - block.start] = ours.slopes[our_arcs]
+        y[their_parents, :, theirs.children[their_arcs] - block.start] -= theirs.slopes[their_arcs]
+        reached = np.zeros(len(y), bool)
+        reached[our_parents] = reached[their_parents] = True
+        push_up(y, slab.p, set(np.flatnonzero(reached).tolist()))
+        return y
 
     def _blank(self, height: int, configurations: int, forms: int) -> Array:
         """Zeros by node, configuration and form, with the longer of the last two contiguous."""
         if self._buffer.size < height * configurations * forms:  # reused, as fresh pages are slow to touch
-            self._buffer = np.empty(len(self.nodes) * configurations * forms)
+            self._buffer = np.empty(len(self.nodes) * configurations * forms, self._arithmetic.dtype)
         cells = self._buffer[: height * configurations * forms]
-        cells.fill(0.0)
+        cells.fill(0)
         if configurations > forms:
             return cells.reshape(height, forms, configurations).swapaxes(1, 2)
         return cells.reshape(height, configurations, forms)
 
     def _loadings(self, slab: Slab, variables: Sequence[int]) -> Array:
-        places = [self.place[i] for i in variables]
+        places = [self._place[i] for i in variables]
         y = self._blank(1 + max(places), len(slab.weights), len(places))
-        y[places, :, range(len(places))] = 1.0
-        _push_up(y, slab.p, set(places))
+        y[places, :, range(len(places))] = 1
+        push_up(y, slab.p, set(places))
         return y
 
-    def means_and_variances(self, slab: Slab) -> tuple[Array, Array]:
+    def variances(self, slab: Slab) -> Array:
         """Those of every node, in each configuration."""
-        means, variances = np.empty_like(slab.p.variances), np.empty_like(slab.p.variances)
+        variances = np.empty_like(slab.p.variances)
         for start in range(0, len(self.nodes), self._block):
             block = slice(start, start + self._block)
             y = self._loadings(slab, self.nodes[block])
-            means[block], variances[block] = _means_and_variances(y, slab.p)
+            _, (variances[block],) = _means_and_variances(y, slab.p.intercepts, slab.p.variances[None])
             self._task.advance(y[0].size)
-        return means, variances
+        return variances
 
-    def moments(self) -> list[Moments]:
-        """The answer to each request."""
-        network, totals = self._marginals.network, dict[int, Moments]()
-        for slab in self.slabs():
-            for batch, variables in self._batches():
-                y = self._loadings(slab, list(variables))
-                means = _combined(y, slab.p.intercepts).T
-                y *= np.sqrt(slab.p.variances[: len(y), :, None])
-                factors = np.ascontiguousarray(y.transpose(1, 2, 0))
-                for at in batch:
-                    switches, members = self._requests[at]
-                    columns = [variables[i] for i in members]
-                    factor = factors[:, columns]
-                    part = Moments(slab.weights, means[:, columns], factor @ factor.mT)
-                    groups = slab.states.configurations(switches, network.sizes)
-                    totals[at] = accumulated(totals.get(at), part, groups, math.prod(network.shape(switches)))
-                self._task.advance(len(batch) * len(slab.weights))
-        return [totals[at] for at in range(len(self._requests))]
+    def moments(self) -> Iterator[tuple[Request, Moments]]:
+        """The answer to each request, given as soon as it is whole, so that few are held at once."""
+        slab_count = math.ceil(self._possible_count / self._slab)
+        only_slab = [(slab, self._sizes(slab)) for slab in self.slabs()] if slab_count == 1 else None
+        for batch in self._batches:
+            totals: dict[Request, Moments] = {}
+            for number, (slab, sizes) in enumerate(only_slab or ((s, self._sizes(s)) for s in self.slabs()), 1):
+                for request, part in self._parts(batch, slab, sizes):
+                    switches = varying(self.network, request.switches)
+                    groups = slab.states.configurations(switches, self.network.sizes)
+                    count = math.prod(self.network.shape(switches))
+                    totals[request] = accumulated(totals.get(request), part, groups, count)
+                    self._task.advance(len(slab.weights))
+                    if number == slab_count:
+                        yield request, totals.pop(request)
 
-    def _batches(self) -> Iterator[tuple[list[int], dict[int, int]]]:
-        """Runs of requests whose variables fill a block, with the column of each variable."""
-        batch: list[int] = []
-        variables: dict[int, int] = {}
-        for at, request in enumerate(self._requests):
-            batch.append(at)
-            for i in request.variables:
-                variables.setdefault(i, len(variables))
-            if len(variables) >= self._block or at == len(self._requests) - 1:
-                yield batch, variables
-                batch, variables = [], {}
+    def _sizes(self, slab: Slab, *, with_means: bool = False) -> Array:
+        """Rounding acts as a little more noise at each node, in proportion to these. Decimals have none to speak of."""
+        if not self._arithmetic.is_float:
+            return np.zeros_like(slab.p.variances)
+        sizes = sizes_of(slab.p)
+        if with_means or self.switches:  # in a mixture, means reach the variances
+            return sizes.of_variances + sizes.of_means
+        return sizes.of_variances
 
-
-def _starts(lengths: Array) -> Array:
-    return np.cumsum(lengths) - lengths
-
-
-def _push_up(y: Array, p: Regressions, reached: set[int]) -> None:
-    """Turn coefficients on the variables `reached` into loadings on the noises: y ← (I − Bᵀ)⁻¹ y."""
-    count = int(np.searchsorted(p.children, len(y)))
-    # NumPy multiplies by a plain float in half the time that it takes to broadcast.
-    slopes = p.slopes[:count, 0].tolist() if y.shape[1] == 1 else p.slopes[:count, :, None]
-    children, parents, rows, scratch = (
-        p.children[:count].tolist(),
-        p.parents[:count].tolist(),
-        list(y),
-        np.empty_like(y[0]),
-    )
-    for child, parent, slope in zip(children[::-1], parents[::-1], slopes[::-1]):
-        if child in reached:
-            if parent in reached:
-                rows[parent] += np.multiply(rows[child], slope, scratch)
+    def _parts(self, batch: _Batch, slab: Slab, sizes: Array) -> Iterator[tuple[Request, Moments]]:
+        y = self._loadings(slab, list(batch.columns))
+        means, (size,) = _means_and_variances(y, slab.p.intercepts, sizes[None])
+        means, doubts = means.T, MEAN_DOUBT * as_floats(size.T)
+        weights = self._arithmetic.of(slab.weights)
+        y *= np.sqrt(slab.p.variances[: len(y), :, None])
+        factors = y.transpose(1, 2, 0)
+        # Requests that overlap much share one product.
+        shared = factors @ factors.mT if len(batch.columns) ** 2 < _entries(batch) else None
+        if shared is None:
+            factors = np.ascontiguousarray(factors)
+        for request in batch.requests:
+            columns = np.array([batch.columns[i] for i in request.variables])
+            if shared is None:
+                factor = factors[:, columns]
+                covariances = factor @ factor.mT
             else:
-                np.multiply(rows[child], slope, rows[parent])
-                reached.add(parent)
+                covariances = shared[:, columns[:, None], columns]
+            yield request, Moments(weights, means[:, columns], covariances, doubts[:, columns])
+
+    @cached_property
+    def _batches(self) -> list[_Batch]:
+        """Runs of requests whose variables fill a block, and whose answers do too if they wait for other slabs."""
+        network = self.network
+        width = max(self._block_cells // len(self.nodes) // min(self._slab, self._count), 1)
+        batches = [_Batch([], {})]
+        waiting = 0.0
+        for request in self._requests:
+            cells = request.cells(network) if self._count > self._slab else 0
+            requests, columns = batches[-1]
+            new = [i for i in request.variables if i not in columns]
+            too_wide = new and len(columns) + len(new) > max(width, len(request.variables))
+            if requests and (too_wide or waiting + cells > self._block_cells):
+                batches.append(_Batch([], {}))
+                requests, columns = batches[-1]
+                new = list(request.variables)
+                waiting = 0.0
+            requests.append(request)
+            for i in new:
+                columns[i] = len(columns)
+            waiting += cells
+        return batches
 
 
-def _means_and_variances(y: Array, p: Regressions) -> tuple[Array, Array]:
-    """Of the forms with these loadings. A few rows at a time stay in the processor's cache for all three passes."""
-    means, variances = np.zeros((2, y.shape[2], y.shape[1]))
+def _entries(batch: _Batch) -> int:
+    return sum([len(request.variables) ** 2 for request in batch.requests])
+
+
+def _means_and_variances(y: Array, intercepts: Array, noises: Array) -> tuple[Array, Array]:
+    """Of the forms with these loadings, with a variance for each set of `noises`.
+
+    A few rows at a time stay in the processor's cache for all the passes.
+    """
+    means = np.zeros((y.shape[2], y.shape[1]), y.dtype)
+    variances = np.zeros((len(noises), *means.shape), y.dtype)
     step = max(8, CACHED_CELLS // y[0].size)
     for start in range(0, len(y), step):
         rows = y[start : start + step]
-        means += _combined(rows, p.intercepts[start:])
-        variances += _combined(np.square(rows), p.variances[start:])
+        means += _combined(rows, intercepts[None, start:])[0]
+        variances += _combined(np.square(rows), noises[:, start:])
     return means, variances
 
 
 def _combined(y: Array, values: Array) -> Array:
-    """The sum over nodes of their loadings times their values, by form and configuration."""
+    """For each set of values, their sum over the nodes times the loadings, by form and configuration."""
     if y.shape[1] == 1:
-        return y[:, 0].T @ values[: len(y)]
-    return np.einsum("jcf,jc->fc", y, values[: len(y)])
+        return (values[:, : len(y), 0] @ y[:, 0])[:, :, None]
+    return np.stack([np.einsum("jcf,jc->fc", y, each[: len(y)]) for each in values])

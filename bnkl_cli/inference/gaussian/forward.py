@@ -2,19 +2,24 @@
 
 Summing out a discrete variable turns normals into a mixture, but the mixture's moments are exact, and they
 are all that a node's term needs. Each mean and covariance is its own array, with length 1 along the axes
-that it does not depend on.
+that it does not depend on, or a plain number.
+
+Rounding acts as a little more noise at each node, and spreads as noise does. In floats, the covariances of that
+noise ride along as the imaginary parts of the true ones, which takes no further steps, since all else is real.
 """
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bnkl_cli.inference.discrete.marginals import Marginals
+from bnkl_cli.inference.gaussian.arithmetic import EPSILON, MEAN_DOUBT, Arithmetic
 from bnkl_cli.inference.gaussian.moments import Moments, Request
-from bnkl_cli.inference.gaussian.walk import Walk
+from bnkl_cli.inference.gaussian.walk import START, Reading, SumOut, Walk
 from bnkl_cli.model.network import Array, GaussianNode, Scope
 from bnkl_cli.progress import Task
 
@@ -25,137 +30,168 @@ class Part(NamedTuple):
     request: Request
     rows: Array  # configurations of the request's switches
     moments: Moments
+    is_last: bool
 
 
-def follow(walk: Walk, marginals: Marginals, task: Task) -> Iterator[Part]:
+def follow(walk: Walk, marginals: Marginals, arithmetic: Arithmetic, task: Task) -> Iterator[Part]:
     network = marginals.network
-    work = walk.work / math.prod(network.shape(walk.fixed)) / len(walk.stops)
-    for states in product(*map(range, network.shape(walk.fixed))):
-        layout = _Layout(walk.axes, dict(zip(walk.fixed, states)), network.sizes)
-        live = Live(layout, [(frozenset(walk.start), layout.placed(marginals.of(walk.start), walk.start))], {}, {})
-        for i, answers, retired in walk.stops:
-            node = network.nodes[i]
+    shape = network.shape(walk.fixed)
+    passes = math.prod(shape)
+    for number, states in enumerate(product(*map(range, shape)), 1):
+        layout = _Layout(walk.axes, dict(zip(walk.fixed, states)), network.sizes, arithmetic)
+        live = _Live(layout, constant=arithmetic.of(np.float64(1)))
+        if walk.start:
+            live.tables[START] = layout.numbers(marginals.of(walk.start), walk.start)
+        for stop in walk.stops:
+            node = network.nodes[stop.node]
             if isinstance(node, GaussianNode):
-                live.add_gaussian(i, node)
+                live.add_gaussian(stop.node, node)
             else:
-                live.factors.append((frozenset((*node.parents, i)), layout.placed(node.table, (*node.parents, i))))
-            for index in answers:
-                yield live.read(walk.requests[index])
-            live.retire(retired)
-            task.advance(work)
+                live.tables[stop.node] = layout.numbers(node.table, (*node.parents, stop.node))
+            for reading in stop.readings:
+                rows = layout.rows(reading.request.switches)
+                yield Part(reading.request, rows.ravel(), live.read(reading, rows.shape), number == passes)
+            for i in stop.dropped:
+                live.drop(i)
+            for step in stop.sums:
+                live.sum_out(step)
+            task.advance(walk.work / passes / len(walk.stops))
 
 
 class _Layout:
-    def __init__(self, axes: dict[int, int], fixed: dict[int, int], sizes: Sequence[int]) -> None:
-        self.axes, self._fixed, self._sizes = axes, fixed, sizes
+    def __init__(
+        self, axes: dict[int, int], fixed: dict[int, int], sizes: Sequence[int], arithmetic: Arithmetic
+    ) -> None:
+        self.axes, self.arithmetic = axes, arithmetic
+        self._fixed, self._sizes = fixed, sizes
         self._width = max(axes.values(), default=-1) + 1
 
-    def placed(self, array: Array, scope: Scope) -> Array:
+    def numbers(self, array: Array, scope: Scope) -> Array:
+        return self.arithmetic.of(self._placed(array, scope))
+
+    def rows(self, scope: Scope) -> Array:
+        """The number of each configuration of `scope`, in its place."""
+        shape = [self._sizes[i] for i in scope]
+        return np.asarray(self._placed(np.arange(math.prod(shape)).reshape(shape), scope))
+
+    def _placed(self, array: Array, scope: Scope) -> Array:
         """`array`, whose last axes are those of `scope`, with them moved to their places in the walk."""
         if not scope:
             return array[()]
         if self._fixed:
             cut = [slice(self._fixed[i], self._fixed[i] + 1) if i in self._fixed else slice(None) for i in scope]
             array = array[(..., *cut)]
-        lead, shape = array.ndim - len(scope), [1] * self._width
-        for i, size in zip(scope, array.shape[lead:]):
+        leading = array.ndim - len(scope)
+        shape = [1] * self._width
+        for i, size in zip(scope, array.shape[leading:]):
             shape[self.axes[i]] = size
-        order = sorted(range(lead, array.ndim), key=lambda at: self.axes[scope[at - lead]])
-        return np.ascontiguousarray(array.transpose(*range(lead), *order)).reshape(*array.shape[:lead], *shape)
-
-    def rows(self, scope: Scope) -> Array:
-        """The number of each configuration of `scope`, in its place."""
-        shape = [self._sizes[i] for i in scope]
-        return np.asarray(self.placed(np.arange(math.prod(shape)).reshape(shape), scope))
+        order = sorted(range(leading, array.ndim), key=lambda at: self.axes[scope[at - leading]])
+        return np.ascontiguousarray(array.transpose(*range(leading), *order)).reshape(*array.shape[:leading], *shape)
 
 
-class Live:
-    def __init__(
-        self,
-        layout: _Layout,
-        factors: list[tuple[frozenset[int], Array]],
-        means: dict[int, Array],
-        covariances: dict[int, dict[int, Array]],
-    ) -> None:
-        self._layout, self._means = layout, means
-        self.factors = factors  # their product is the probability of the live discrete variables
-        self._covariances = covariances  # symmetric; what is absent is 0
+@dataclass
+class _Live:
+    layout: _Layout
+    # The probability of the live discrete variables is `constant` times the product of the tables.
+    constant: Any
+    tables: dict[int, Array] = field(default_factory=dict)
+    means: dict[int, Array] = field(default_factory=dict)
+    covariances: dict[int, dict[int, Array]] = field(default_factory=dict)  # symmetric; what is absent is 0
 
     def add_gaussian(self, i: int, node: GaussianNode) -> None:
         coefficients = node.coefficients.transpose(-1, *range(len(node.switches)))
-        mean, *slopes = self._layout.placed(coefficients, node.switches)
+        intercept, *slopes = self.layout.numbers(coefficients, node.switches)
+        noise = self.layout.numbers(node.variance, node.switches)
+        mean = intercept
         row: dict[int, Array] = {}
         for slope, j in zip(slopes, node.regressors):
-            mean = mean + slope * self._means[j]
-            for k, covariance in self._covariances[j].items():
+            mean = mean + slope * self.means[j]
+            for k, covariance in self.covariances[j].items():
                 row[k] = row[k] + slope * covariance if k in row else slope * covariance
-        variance = self._layout.placed(node.variance, node.switches)
+        variance = noise + 1j * self._doubt(node, intercept, slopes) if self.layout.arithmetic.is_float else noise
         for slope, j in zip(slopes, node.regressors):
             variance = variance + slope * row[j]
         for k, covariance in row.items():
-            self._covariances[k][i] = covariance
-        self._means[i], self._covariances[i] = mean, row | {i: variance}
+            self.covariances[k][i] = covariance
+        self.means[i] = mean
+        self.covariances[i] = row | {i: variance}
 
-    def retire(self, variables: Sequence[int]) -> None:
-        discrete = [i for i in variables if i not in self._means]
-        for i in variables:
-            if i in self._means:
-                del self._means[i]
-                for j in self._covariances.pop(i).keys() - {i}:
-                    del self._covariances[j][i]
-        for i in discrete:
-            self._sum_out(i)
+    def _doubt(self, node: GaussianNode, intercept: Array, slopes: list[Array]) -> Array:
+        """The noise that rounding adds at a node, which is relative to the terms of its equation."""
+        doubt = MEAN_DOUBT * intercept**2
+        for slope, j in zip(slopes, node.regressors):
+            doubt = doubt + slope**2 * (EPSILON * abs(self.covariances[j][j].real) + MEAN_DOUBT * self.means[j] ** 2)
+        return doubt
 
-    def _sum_out(self, variable: int) -> None:
-        axis = self._layout.axes[variable]
-        joined = [factor for factor in self.factors if variable in factor[0] or not factor[0]]
-        self.factors = [factor for factor in self.factors if variable not in factor[0] and factor[0]]
-        scope, weights = joined[0]
-        for other, array in joined[1:]:
-            scope, weights = scope | other, weights * array
+    def drop(self, i: int) -> None:
+        del self.means[i]
+        for j in self.covariances.pop(i).keys() - {i}:
+            del self.covariances[j][i]
+
+    def sum_out(self, step: SumOut) -> None:
+        axis = self.layout.axes[step.variable]
+        weights, *others = [self.tables.pop(number) for number in step.tables]
+        for table in others:
+            weights = weights * table
         total = np.add.reduce(weights, axis, keepdims=True)
-        self.factors.append((scope - {variable}, total))
-        shares = weights / (total + (total == 0))
+        if step.is_constant:
+            self.constant = self.constant * total.item()
+        else:
+            self.tables[step.tables[0]] = total
+        if step.mixed:
+            self._mix(step.mixed, axis, weights / (total + (total == 0)))
+
+    def _mix(self, variables: list[int], axis: int, shares: Array) -> None:
+        """Average the moments of these variables along the axis, adding the spread of the means."""
 
         def varies(array: Array) -> bool:
-            return array.ndim > 0 and array.shape[axis] > 1
+            return isinstance(array, np.ndarray) and array.shape[axis] > 1
 
         def averaged(array: Array) -> Array:
             return np.add.reduce(shares * array, axis, keepdims=True)
 
         offsets = {}
-        for i, mean in self._means.items():
-            if varies(mean):
-                self._means[i] = averaged(mean)
-                offsets[i] = mean - self._means[i]
-        for i, row in self._covariances.items():
-            for j in {*row, *offsets} if i in offsets else row:
-                if j < i:
-                    continue
+        for i in variables:
+            if varies(mean := self.means[i]):
+                self.means[i] = averaged(mean)
+                offsets[i] = mean - self.means[i]
+        done: set[int] = set()
+        for i in variables:
+            row = self.covariances[i]
+            for j in (row.keys() | offsets.keys()) - done:
                 if i in offsets and j in offsets:
                     spread = offsets[i] * offsets[j]
-                    row[j] = self._covariances[j][i] = averaged(spread + row[j] if j in row else spread)
+                    row[j] = self.covariances[j][i] = averaged(spread + row[j] if j in row else spread)
                 elif j in row and varies(row[j]):
-                    row[j] = self._covariances[j][i] = averaged(row[j])
+                    row[j] = self.covariances[j][i] = averaged(row[j])
+            done.add(i)
 
-    def read(self, request: Request) -> Part:
-        switches, variables = request
-        means = {i: self._means[i] for i in variables}
-        covariances = {
-            i: {j: row[j] for j in variables if j in row} for i in variables for row in [self._covariances[i]]
-        }
-        copy = Live(self._layout, self.factors, means, covariances)
-        copy.retire(sorted(frozenset().union(*[scope for scope, _ in self.factors]).difference(switches)))
-
-        rows, size = self._layout.rows(switches), len(variables)
-        weights = np.ones(rows.shape)
-        for _, factor in copy.factors:
-            weights = weights * factor
-        mean, covariance = np.empty((*weights.shape, size)), np.zeros((*weights.shape, size, size))
+    def read(self, reading: Reading, shape: tuple[int, ...]) -> Moments:
+        """`shape` is that of the request's switches, in their places."""
+        variables = reading.request.variables
+        live = self._restricted_to(variables) if reading.sums else self
+        for step in reading.sums:
+            live.sum_out(step)
+        arithmetic = self.layout.arithmetic
+        weights = np.full(shape, live.constant, arithmetic.dtype)
+        for table in live.tables.values():
+            weights = weights * table
+        size = len(variables)
+        means = np.empty((*weights.shape, size), arithmetic.dtype)
+        covariances = np.zeros((*weights.shape, size, size), arithmetic.dtype)
+        doubts = np.zeros(means.shape)
         for a, i in enumerate(variables):
-            mean[..., a] = means[i]
+            row = live.covariances[i]
+            means[..., a] = live.means[i]
+            if arithmetic.is_float:
+                doubts[..., a] = abs(row[i].imag)
             for b, j in enumerate(variables):
-                if j in covariances[i]:
-                    covariance[..., a, b] = covariances[i][j]
-        moments = Moments(weights.ravel(), mean.reshape(-1, size), covariance.reshape(-1, size, size))
-        return Part(request, rows.ravel(), moments)
+                if j in row:
+                    covariances[..., a, b] = row[j].real
+        flat = (-1, size)
+        return Moments(weights.ravel(), means.reshape(flat), covariances.reshape(*flat, size), doubts.reshape(flat))
+
+    def _restricted_to(self, variables: Scope) -> "_Live":
+        covariances = {i: {j: self.covariances[i][j] for j in variables if j in self.covariances[i]} for i in variables}
+        means = {i: self.means[i] for i in variables}
+        return replace(self, tables=dict(self.tables), means=means, covariances=covariances)

@@ -1,13 +1,16 @@
 """Means and covariances of a few Gaussian variables, and the regressions that they imply."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from bnkl_cli.model.network import Array, Scope
+from bnkl_cli.inference.gaussian.arithmetic import MEAN_DOUBT, as_floats
+from bnkl_cli.model.network import Array, Network, Scope
 
 # With an eigenvalue of the correlations below this, a regression is mostly rounding error.
 COLLINEAR = 1e-12
+NEGLIGIBLE = 1e-13  # a residual this small, next to the terms of its equation, counts as 0
 
 
 class Request(NamedTuple):
@@ -16,6 +19,10 @@ class Request(NamedTuple):
     switches: Scope
     variables: Scope
 
+    def cells(self, network: Network) -> float:
+        """The size of the answer."""
+        return math.prod(network.shape(self.switches), start=1.0) * len(self.variables) ** 2
+
 
 class Moments(NamedTuple):
     """A weight, a mean vector and a covariance matrix per row. They are central, so large means cancel nothing."""
@@ -23,22 +30,30 @@ class Moments(NamedTuple):
     weights: Array
     means: Array
     covariances: Array
+    doubts: Array  # the likely error of each variance, from rounding on the way here; 0 in decimals
 
     def pooled(self, groups: Array, count: int) -> "Moments":
         """The moments of each of `count` groups of rows. An empty group has zeros."""
 
         def summed(values: Array) -> Array:
+            if values.dtype == object:
+                sums = np.full((count, *values.shape[1:]), 0 * values.flat[0])
+                np.add.at(sums, groups, values)
+                return sums
             width = values[0].size
             cells = (groups[:, None] * width + np.arange(width)).ravel()
             return np.bincount(cells, values.ravel(), count * width).reshape(count, *values.shape[1:])
 
+        if len(groups) == count and (groups == np.arange(count)).all() and self.weights.all():
+            return self
         weights = summed(self.weights)
-        shares = (self.weights / np.where(weights > 0, weights, 1.0)[groups])[:, None]
+        shares = (self.weights / np.where(weights > 0, weights, weights + 1)[groups])[:, None]
         means = summed(shares * self.means)
         means += summed(shares * (self.means - means[groups]))  # so that a constant keeps its exact value
         offsets = self.means - means[groups]
         spreads = self.covariances + offsets[:, :, None] * offsets[:, None, :]
-        return Moments(weights, means, summed(shares[:, :, None] * spreads))
+        doubts = self.doubts if self.means.dtype == object else self.doubts + MEAN_DOUBT * self.means**2
+        return Moments(weights, means, summed(shares[:, :, None] * spreads), summed(as_floats(shares) * doubts))
 
 
 def accumulated(total: Moments | None, part: Moments, groups: Array, count: int) -> Moments:
@@ -58,7 +73,7 @@ class Regression(NamedTuple):
 
 def regression(moments: Moments) -> Regression:
     """Least squares of the first variable on the others."""
-    _, means, covariances = moments
+    means, covariances = moments.means, moments.covariances
     variances = covariances.diagonal(axis1=1, axis2=2)
     scales = np.sqrt(np.where(variances > 0, variances, 1.0))
     correlations = covariances / scales[:, :, None] / scales[:, None, :]

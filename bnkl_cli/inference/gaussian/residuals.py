@@ -4,18 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnkl_cli.inference.gaussian.arithmetic import EPSILON, MEAN_DOUBT, Arithmetic, as_floats
 from bnkl_cli.inference.gaussian.moments import Moments, Request
 from bnkl_cli.model.network import Array, Network
 
 
 class Residual(NamedTuple):
-    """The node minus its mean in Q, per configuration."""
+    """The node minus its mean in Q, per configuration. Its mean square is `own * p_variance + excess`."""
 
     p_variance: Array
     q_variance: Array
-    shift: Array  # its mean
-    extra_variance: Array  # its variance, less `p_variance`
-    variance_size: Array  # what the rounding error of that is relative to
+    own: float  # 1, or 0 where Q's parents may share the node's noise, so that it cannot be kept apart
+    excess: Array
+    error: Array  # what floats are likely to have added to that
 
 
 def request_for(p: Network, q: Network, i: int) -> Request:
@@ -24,28 +25,32 @@ def request_for(p: Network, q: Network, i: int) -> Request:
     return Request(tuple(dict.fromkeys(ours.switches + theirs.switches)), tuple(variables))
 
 
-def residual(p: Network, q: Network, request: Request, rows: Array, moments: Moments) -> Residual:
-    """`moments` are those of `request_for`, in these `rows`."""
+def residual(
+    p: Network, q: Network, request: Request, rows: Array, moments: Moments, arithmetic: Arithmetic
+) -> Residual:
+    """`moments` are those of `request_for`, in these `rows`. The result is in floats, whatever the arithmetic."""
     switches, variables = request
-    ours, theirs = p.gaussian[variables[0]], q.gaussian[variables[0]]
+    i = variables[0]
+    ours, theirs = p.gaussian[i], q.gaussian[i]
     p_coefficients, p_variance = ours.at(p.rows_of(ours.switches, switches)[rows])
     q_coefficients, q_variance = theirs.at(p.rows_of(theirs.switches, switches)[rows])
+    p_coefficients, q_coefficients = arithmetic.of(p_coefficients), arithmetic.of(q_coefficients)
+    their_columns = [variables.index(j) for j in theirs.regressors]
+
     # The residual is the node's own noise plus the gap between the two regressions.
-    gap = np.zeros_like(moments.means)
-    gap[:, 1 : p_coefficients.shape[1]] = p_coefficients[:, 1:]
-    noise = -gap
-    noise[:, 0] = 1.0
-    gap[:, list(map(variables.index, theirs.regressors))] -= q_coefficients[:, 1:]
-    # Only a parent that comes after the node in P can share in its noise.
-    partner = gap + 2 * noise if any(p.position[j] > p.position[variables[0]] for j in theirs.regressors) else gap
-    offset, spreads = (
-        p_coefficients[:, 0] - q_coefficients[:, 0],
-        np.sqrt(np.abs(moments.covariances.diagonal(0, 1, 2))),
-    )
-    return Residual(
-        p_variance,
-        q_variance,
-        shift=offset + np.vecdot(gap, moments.means),
-        extra_variance=np.vecdot(gap, np.vecdot(moments.covariances, partner[:, None])),
-        variance_size=np.vecdot(np.abs(gap), spreads) * np.vecdot(np.abs(partner), spreads),
-    )
+    form = np.zeros(moments.means.shape, arithmetic.dtype)
+    form[:, 1 : p_coefficients.shape[1]] = p_coefficients[:, 1:]
+    form[:, their_columns] -= q_coefficients[:, 1:]
+    shift = p_coefficients[:, 0] - q_coefficients[:, 0] + np.vecdot(form, moments.means)
+    shares_noise = any(p.position[j] > p.position[i] for j in theirs.regressors)
+    if shares_noise:
+        form[:] = 0
+        form[:, 0] = 1
+        form[:, their_columns] = -q_coefficients[:, 1:]
+    error = np.zeros(len(form))
+    if arithmetic.is_float:
+        variances = np.abs(moments.covariances.diagonal(0, 1, 2))
+        error = np.vecdot(form**2, moments.doubts + EPSILON * variances + MEAN_DOUBT * moments.means**2)
+    variance = np.vecdot(form, np.vecdot(moments.covariances, form[:, None]))
+    excess = as_floats(shift * shift + variance)
+    return Residual(p_variance, q_variance, 0.0 if shares_noise else 1.0, excess, error)

@@ -1,14 +1,16 @@
 """Plans a walk through a network in topological order, from scopes and sizes alone.
 
-A variable is live from its own step until the last step that needs it. `forward` follows the plan with numbers.
+A variable is live from its own step until the last step that needs it. The plan says which tables each step
+multiplies and which moments it mixes, so `forward` has only to do the arithmetic.
 """
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from bnkl_cli.inference.discrete.sweep import Variables
+from bnkl_cli.inference.gaussian.arithmetic import FLOATS, Arithmetic
 from bnkl_cli.inference.gaussian.moments import Request
 from bnkl_cli.limits import MOST_AXES
 from bnkl_cli.model.graph import ancestral_order
@@ -16,140 +18,193 @@ from bnkl_cli.model.network import Network, Scope
 
 CALL_WORK = 400  # one small NumPy call, in cells
 CALLS_PER_READING = 60
+START = -1  # the number of the table that a walk starts with; each other has its node's
+
+
+class SumOut(NamedTuple):
+    """A discrete variable goes."""
+
+    variable: int
+    tables: list[int]  # those that have it; their summed product replaces the first
+    is_constant: bool  # that product has no variables left
+    mixed: list[int]  # the Gaussian variables whose moments may depend on it
+
+
+class Reading(NamedTuple):
+    request: Request
+    sums: list[SumOut]  # on a copy, leaving only the request's switches
 
 
 class Stop(NamedTuple):
+    """A node comes in, some requests are read off, and the variables that nothing needs afterwards go."""
+
     node: int
-    answers: list[int]  # the requests that can be read off once the node is in
-    retired: list[int]  # the variables that nothing needs afterwards
+    readings: list[Reading]
+    dropped: list[int]  # Gaussian
+    sums: list[SumOut]
 
 
 class Walk(NamedTuple):
-    requests: Sequence[Request]
     start: Scope  # discrete variables that are live from the outset, with their joint marginal
     stops: list[Stop]
     axes: dict[int, int]  # discrete variables that are never live together share an array axis
-    fixed: Scope = ()  # the walk is made once per configuration of these, to save memory
-    work: float = math.inf
-    peak_cells: float = math.inf
+    fixed: Scope  # the walk is made once per configuration of these, to save memory
+    work: float
+    peak_cells: float
+
+
+class _Visit(NamedTuple):
+    node: int
+    requests: list[Request]  # that can be read off once the node is in
+    retired: list[int]
 
 
 def plan_walk(
-    network: Network, requests: Sequence[Request], max_cells: float, budget: float, *, from_marginal: bool
-) -> Walk:
-    """With `from_marginal`, the discrete ancestors are left to the discrete engine, and only switches are live.
+    network: Network,
+    requests: Sequence[Request],
+    max_cells: float,
+    budget: float,
+    *,
+    from_marginal: bool,
+    arithmetic: Arithmetic = FLOATS,
+) -> Walk | None:
+    """None if its work would pass `budget`.
 
-    The work is infinite if it would pass `budget`.
+    With `from_marginal`, the discrete ancestors are left to the discrete engine, and only switches are live.
     """
-    targets = [i for request in requests for i in (*request.variables, *request.switches)]
+    start, visits = _visits(network, requests, from_marginal)
+    axes = _axes(network, start, visits)
+    if max(axes.values(), default=0) >= MOST_AXES:
+        return None
+    sizes = list(network.sizes)
+    fixed: Scope = ()
+    while True:
+        passes = math.prod(network.shape(fixed))
+        meter = _Meter(sizes, arithmetic.work)
+        live = _Scopes(meter, {START: frozenset(start)} if start else {}, {})
+        stops = []
+        for visit in visits:
+            stops.append(live.stop_at(network, visit))
+            if passes * meter.work > budget:
+                return None
+        peak = meter.peak * max(arithmetic.cells, 2)  # a float has its doubt beside it
+        candidates = [i for i in meter.load if sizes[i] > 1]
+        if peak <= max_cells or not candidates:
+            return Walk(start, stops, axes, fixed, passes * meter.work, peak)
+        # Few states mean few passes, so they count in a variable's favour.
+        chosen = max(candidates, key=lambda i: meter.load[i] * (1 + 0.01 / sizes[i]))
+        fixed += (chosen,)
+        sizes[chosen] = 1
+
+
+def _visits(network: Network, requests: Sequence[Request], from_marginal: bool) -> tuple[Scope, list[_Visit]]:
+    """The variables that are live at the start, and when each of the others comes and goes."""
+    given = network.discrete if from_marginal else {}
     # Regressors come first, so that a switch is live no sooner than needed.
-    parents = [() if from_marginal and size else scope[::-1] for scope, size in zip(network.parents, network.sizes)]
-    order = ancestral_order(parents, targets)
-    start = tuple(i for i in order if network.sizes[i]) if from_marginal else ()
-    stops = [Stop(i, [], []) for i in order if not (from_marginal and network.sizes[i])]
-    position = dict.fromkeys(start, 0) | {stop.node: at for at, stop in enumerate(stops)}
-    last_use = position | {parent: at for at, stop in enumerate(stops) for parent in parents[stop.node]}
-    for index, request in enumerate(requests):
+    parents = [() if i in given else scope[::-1] for i, scope in enumerate(network.parents)]
+    order = ancestral_order(parents, [i for request in requests for i in (*request.variables, *request.switches)])
+    start = tuple(i for i in order if i in given)
+    visits = [_Visit(i, [], []) for i in order if i not in given]
+    position = dict.fromkeys(start, 0) | {visit.node: at for at, visit in enumerate(visits)}
+    last_use = position | {parent: at for at, visit in enumerate(visits) for parent in parents[visit.node]}
+    for request in requests:
         members = (*request.variables, *request.switches)
-        at = max(map(position.__getitem__, members))
-        stops[at].answers.append(index)
+        at = max([position[i] for i in members])
+        visits[at].requests.append(request)
         last_use.update({i: at for i in members if last_use[i] < at})
     for i, at in last_use.items():
-        stops[at].retired.append(i)
-    walk = Walk(requests, start, stops, _axes(network, start, stops))
-    if max(walk.axes.values(), default=0) >= MOST_AXES:
-        return walk
-    return _costed(walk, network, max_cells, budget)
+        visits[at].retired.append(i)
+    return start, visits
 
 
-def _axes(network: Network, start: Scope, stops: list[Stop]) -> dict[int, int]:
+def _axes(network: Network, start: Scope, visits: list[_Visit]) -> dict[int, int]:
     axes = {i: at for at, i in enumerate(start)}
-    free, count = list[int](), len(start)
-    for node, _, retired in stops:
-        if network.sizes[node]:
+    free: list[int] = []
+    count = len(start)
+    for node, _, retired in visits:
+        if node in network.discrete:
             if not free:
-                free, count = [count], count + 1
+                free.append(count)
+                count += 1
             axes[node] = free.pop()
         free += [axes[i] for i in retired if i in axes]
     return axes
 
 
-def _costed(walk: Walk, network: Network, max_cells: float, budget: float) -> Walk:
-    sizes, passes = list(network.sizes), 1
-    while True:
-        meter = _Meter(sizes)
-        live = _Scopes(meter, [frozenset(walk.start)], {})
-        for node, answers, retired in walk.stops:
-            live.add(network, node)
-            for index in answers:
-                live.read(walk.requests[index])
-            live.retire(retired)
-            if passes * meter.work > budget:
-                return walk
-        candidates = [i for i in meter.load if sizes[i] > 1]
-        if meter.peak <= max_cells or not candidates:
-            return walk._replace(work=passes * meter.work, peak_cells=meter.peak)
-        chosen = max(candidates, key=lambda i: meter.load[i] * (1 + 0.01 / sizes[i]))
-        walk, passes = walk._replace(fixed=(*walk.fixed, chosen)), passes * sizes[chosen]
-        sizes[chosen] = 1
-
-
 class _Meter:
-    def __init__(self, sizes: list[int]) -> None:
+    def __init__(self, sizes: list[int], work_per_number: int) -> None:
         self._size_of = sizes.__getitem__
-        self.work, self.peak = 0.0, 0.0
+        self._work_per_number = work_per_number
+        self.work = 0.0
+        self.peak = 0.0
         self.load: Counter[int] = Counter()  # how much of the work has each variable as an axis
 
     def charge(self, calls: int, scope: Variables) -> float:
+        """Count these calls on an array over `scope`, and return its size."""
         cells = math.prod(map(self._size_of, scope), start=1.0)
-        self.work += calls * (CALL_WORK + cells)
+        self.work += calls * (CALL_WORK + cells * self._work_per_number)
         if cells > 16:
             self.load.update(dict.fromkeys(scope, int(min(cells, 1e30) ** 2)))
         return cells
 
 
 class _Scopes:
-    """Mirrors `forward.Live`, with the scope of each array in place of the array."""
+    """The discrete variables that each live table, and each live Gaussian variable's moments, depend on."""
 
-    def __init__(self, meter: _Meter, factors: list[Variables], moments: dict[int, Variables]) -> None:
-        self._meter, self._factors, self._moments = meter, factors, moments
-        self._held: dict[int, float] = {}
+    def __init__(
+        self, meter: _Meter, tables: dict[int, Variables], moments: dict[int, Variables], cells_elsewhere: float = 0.0
+    ) -> None:
+        self._meter, self._tables, self._moments = meter, tables, moments
+        self._cells_elsewhere = cells_elsewhere
+        self._cells: dict[int, float] = {}  # by Gaussian variable
 
-    def _write(self, i: int, scope: Variables, calls: int, extra: float = 0.0) -> None:
+    def stop_at(self, network: Network, visit: _Visit) -> Stop:
+        self._add(network, visit.node)
+        readings = [self._reading(request) for request in visit.requests]
+        dropped = [i for i in visit.retired if i in network.gaussian]
+        for i in dropped:
+            del self._moments[i], self._cells[i]
+        return Stop(visit.node, readings, dropped, [self._sum_out(i) for i in visit.retired if i in network.discrete])
+
+    def _add(self, network: Network, i: int) -> None:
+        if node := network.gaussian.get(i):
+            scope = _union([frozenset(node.switches), *[self._moments[j] for j in node.regressors]])
+            self._write(i, scope, calls=2 * len(node.regressors) + 2)
+        else:
+            self._tables[i] = frozenset((*network.parents[i], i))
+            self._meter.charge(4, self._tables[i])
+
+    def _sum_out(self, variable: int) -> SumOut:
+        tables = [number for number, scope in self._tables.items() if variable in scope]
+        joined = _union([self._tables.pop(number) for number in tables])
+        if left := joined - {variable}:
+            self._tables[tables[0]] = left
+        scratch = 3 * self._meter.charge(6, joined)
+        self._note_peak(scratch)
+        mixed = [i for i, scope in self._moments.items() if variable in scope]
+        for i in mixed:
+            self._write(i, self._moments[i] | joined, calls=3, scratch=scratch)
+            self._moments[i] -= {variable}
+        return SumOut(variable, tables, not left, mixed)
+
+    def _reading(self, request: Request) -> Reading:
+        moments = {i: self._moments[i] for i in request.variables}
+        copy = _Scopes(self._meter, dict(self._tables), moments, sum(self._cells.values()))
+        sums = [copy._sum_out(i) for i in sorted(_union(self._tables.values()).difference(request.switches))]
+        entries = len(request.variables) ** 2
+        copy._note_peak(4 * entries * self._meter.charge(CALLS_PER_READING + entries, frozenset(request.switches)))
+        return Reading(request, sums)
+
+    def _write(self, i: int, scope: Variables, calls: int, scratch: float = 0.0) -> None:
         """Charge for a variable's mean and its row of covariances."""
         self._moments[i] = scope
         row = [self._meter.charge(calls, scope | other) for other in self._moments.values()]
-        self._held[i] = sum(row) + max(row)
-        self._note(extra + 3 * max(row))
+        self._cells[i] = sum(row) + max(row)
+        self._note_peak(scratch + 3 * max(row))
 
-    def _note(self, cells: float) -> None:
-        self._meter.peak = max(self._meter.peak, sum(self._held.values()) + cells)
+    def _note_peak(self, scratch: float) -> None:
+        self._meter.peak = max(self._meter.peak, self._cells_elsewhere + sum(self._cells.values()) + scratch)
 
-    def add(self, network: Network, i: int) -> None:
-        if node := network.gaussian.get(i):
-            scope = frozenset(node.switches).union(*[self._moments[j] for j in node.regressors])
-            self._write(i, scope, 2 * len(node.regressors) + 2)
-        else:
-            self._factors.append(frozenset((*network.parents[i], i)))
-            self._meter.charge(4, self._factors[-1])
 
-    def retire(self, variables: Sequence[int]) -> None:
-        discrete = [i for i in variables if i not in self._moments]
-        for i in variables:
-            self._moments.pop(i, None)
-            self._held.pop(i, None)
-        for i in discrete:
-            joined = frozenset().union(*[scope for scope in self._factors if i in scope])
-            self._factors = [scope for scope in self._factors if i not in scope] + [joined - {i}] * (len(joined) > 1)
-            cells = 3 * self._meter.charge(6, joined)
-            self._note(cells)
-            for j in [j for j, scope in self._moments.items() if i in scope]:
-                self._write(j, self._moments[j] | joined, 3, cells)
-                self._moments[j] -= {i}
-
-    def read(self, request: Request) -> None:
-        copy = _Scopes(self._meter, self._factors, {i: self._moments[i] for i in request.variables})
-        copy._held = {-1: sum(self._held.values())}
-        copy.retire(sorted(frozenset().union(*self._factors).difference(request.switches)))
-        entries = len(request.variables) ** 2
-        copy._note(4 * entries * self._meter.charge(CALLS_PER_READING + entries, frozenset(request.switches)))
+def _union(scopes: Iterable[Variables]) -> Variables:
+    return frozenset().union(*scopes)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.inference.gaussian.components import Components, Slab
+from bnkl_cli.inference.gaussian.regressions import mean_shifts
 from bnkl_cli.inference.gaussian.residuals import request_for
 from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.measures.methods.global_ import NormalKL
@@ -12,6 +13,8 @@ from bnkl_cli.measures.methods.sparse import kl_terms
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.terms import Terms
 from bnkl_cli.model.network import Array, Network
+
+FELL_BACK = "The paper's lower bound on the trace is not positive here, so N (det Σ / det Σ')^(1/N) was used."
 
 
 class TraceBounds(NamedTuple):
@@ -52,36 +55,44 @@ class Approximation(NamedTuple):
 def components_of(reference: Reference, q: Network) -> Components:
     p = reference.network
     components = Components(reference.marginals, [request_for(p, q, i) for i in p.gaussian])
-    task, instead = "Bounding every component", "use --method sparse, which is exact and need not list them"
-    reference.limits.check(task, cells=components.peak_cells, work=components.work, instead=instead)
+    instead = "use --method sparse, which is exact and need not list them"
+    cost = components.cost_of_terms
+    reference.limits.check("Bounding every component", cells=cost.peak_cells, work=cost.work, instead=instead)
     return components
 
 
 def trace_bounds(components: Components, q: Network, slab: Slab) -> tuple[TraceBounds, Array]:
     """The bounds, and each node's share of the approximate KL."""
     theirs = components.regressions(q, components.nodes, slab.states)
-    means, variances = components.means_and_variances(slab)
-    shifts, squares = means - theirs.intercepts, np.ones_like(means)
-    np.subtract.at(shifts, theirs.children, theirs.slopes * means[theirs.parents])
-    np.add.at(squares, theirs.children, theirs.slopes**2)
     log_ratios = np.log(slab.p.variances) - np.log(theirs.variances)
-    pieces = log_ratios, shifts**2 / theirs.variances, squares / theirs.variances, variances
-    bounds = TraceBounds(len(means), *(piece.sum(axis=0) for piece in pieces))
-    return bounds, 0.5 * (bounds.middle * pieces[2] / bounds.inverse_norm + pieces[1] - 1 - log_ratios)
+    quadratics = mean_shifts(components.network, q, slab.states) ** 2 / theirs.variances
+    squares = np.ones_like(quadratics)
+    np.add.at(squares, theirs.children, theirs.slopes**2)
+    inverse_norms = squares / theirs.variances
+    bounds = TraceBounds(
+        size=len(components.nodes),
+        log_ratio=log_ratios.sum(axis=0),
+        quadratic=quadratics.sum(axis=0),
+        inverse_norm=inverse_norms.sum(axis=0),
+        norm=components.variances(slab).sum(axis=0),
+    )
+    return bounds, 0.5 * (bounds.middle * inverse_norms / bounds.inverse_norm + quadratics - 1 - log_ratios)
 
 
 def approximate_kl(reference: Reference, q: Network) -> Approximation:
     """No variance may be 0. The discrete part is exact."""
     components = components_of(reference, q)
     discrete = kl_terms(reference, q, discrete_only=True)
-    values, totals, fell_back = discrete.values, np.zeros(3), False
+    values = discrete.values
+    totals = np.zeros(3)
+    warnings = []
     with np.errstate(all="ignore"):
         for slab in components.slabs():
             bounds, shares = trace_bounds(components, q, slab)
             values[components.nodes] += shares @ slab.weights
             totals += [bounds.kl(trace).value @ slab.weights for trace in (bounds.lower, bounds.middle, bounds.upper)]
-            fell_back |= bool((bounds.papers_lower <= 0).any())
+            if (bounds.papers_lower <= 0).any():
+                warnings = [FELL_BACK]
     check_finite(totals.sum(), reference.network, components.nodes[-1])
     lower, middle, upper = (discrete.total + np.sort(totals)).tolist()
-    fallback = "The paper's lower bound on the trace is not positive here, so N (det Σ / det Σ')^(1/N) was used."
-    return Approximation(Terms(values, middle, discrete.faults, [fallback] * fell_back), lower, upper)
+    return Approximation(Terms(values, middle, discrete.faults, warnings), lower, upper)

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.errors import InputError
+from bnkl_cli.inference.gaussian.moments import NEGLIGIBLE
 from bnkl_cli.inference.gaussian.residuals import request_for
 from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.inference.local import log, normal_kl, row_entropy, weighted
 from bnkl_cli.inference.row_sums import less, multiplied, negated, regression_of, summed
-from bnkl_cli.measures.determinism import NEGLIGIBLE, Evidence, classified, exact_nodes, verdict
+from bnkl_cli.measures.determinism import Evidence, classified, exact_nodes, verdict
 from bnkl_cli.measures.methods.row_means import RowMeans
 from bnkl_cli.measures.methods.sparse import (
     changed_nodes,

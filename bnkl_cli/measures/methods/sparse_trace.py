@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bnkl_cli.inference.gaussian.components import Components
+from bnkl_cli.inference.gaussian.divergence import component_kls
 from bnkl_cli.inference.gaussian.residuals import request_for
 from bnkl_cli.inference.gaussian.routes import plan_for
 from bnkl_cli.inference.local import normal_entropy
@@ -144,12 +144,9 @@ def _entropy_components(reference: Reference, switches: Scope) -> Step:
 
 def _kl_components(reference: Reference, q: Network, switches: Scope) -> list[Step]:
     p = reference.network
-    components = Components(reference.marginals, [request_for(p, q, i) for i in p.gaussian])
     weights = reference.marginals.of(switches).ravel()
     values = np.zeros_like(weights)
-    values[weights > 0] = np.concatenate(
-        [components.kl_terms(q, components.nodes, slab).sum(axis=0) for slab in components.slabs()]
-    )
+    values[weights > 0] = component_kls(reference.marginals, q)
     steps = [mixture_trace.components_step(p, q, weights)]
     formula = f"{sparse_gaussian_trace.KL_FORMULA}; {FACTORS_DEFINED}"
     for k in mixture_trace.worked_components(weights):

@@ -5,13 +5,11 @@ import math
 import numpy as np
 import oracle
 import pytest
+from forcing import ROUTES, force
 from oracle import FAMILIES, SEEDS, random_pair, random_spec
 
 from bnkl_cli import LimitError, entropy, kl, load
 from bnkl_cli.inference.discrete import contraction, planner, tables
-from bnkl_cli.inference.gaussian import routes
-from bnkl_cli.inference.gaussian.components import Components
-from bnkl_cli.inference.gaussian.walk import plan_walk
 
 every_family = pytest.mark.parametrize("family", FAMILIES)
 every_seed = pytest.mark.parametrize("seed", SEEDS)
@@ -66,25 +64,12 @@ def test_zeros_in_q(write, family, seed):
 
 @pytest.mark.parametrize("family", ["gaussian", "clg"])
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("walks", ["one", "one per node", "from the marginal", "conditioned"])
-def test_forward_moments_equal_enumeration(write, monkeypatch, family, seed, walks):
-    def forced(marginals, requests):
-        batches = [[request] for request in requests] if walks == "one per node" else [requests]
-        cells, from_marginal = 1 if walks == "conditioned" else 1e9, walks == "from the marginal"
-        plans = [plan_walk(marginals.network, batch, cells, 1e300, from_marginal=from_marginal) for batch in batches]
-        return routes.GaussianPlan(Components(marginals, requests), plans, 1.0, 1.0)
-
-    monkeypatch.setattr(routes, "plan_for", forced)
-    monkeypatch.setattr(Components, "slabs", None)
-    check_by_node(write, *random_pair(family, seed))
-
-
-@pytest.mark.parametrize("family", ["gaussian", "clg"])
-@pytest.mark.parametrize("seed", range(10))
-def test_components_in_small_blocks_equal_enumeration(write, monkeypatch, family, seed):
-    monkeypatch.setattr("bnkl_cli.inference.gaussian.components.WIDE_ENOUGH", 2)
-    monkeypatch.setattr("bnkl_cli.inference.gaussian.components.BLOCK_CELLS", 1)
-    monkeypatch.setattr(routes, "LEAST_WALK_WORK", math.inf)
+@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize("decimals", [False, True])
+def test_every_route_equals_enumeration(write, monkeypatch, family, seed, route, decimals):
+    force(monkeypatch, route)
+    if decimals:
+        monkeypatch.setattr("bnkl_cli.inference.gaussian.rounding.TRUSTED_ERROR", -1)
     check_by_node(write, *random_pair(family, seed))
 
 

@@ -1,0 +1,73 @@
+"""The numbers that Gaussian inference runs on: floats, or long decimals where floats would cancel.
+
+Decimals sit in NumPy's object arrays, so the same code serves both.
+"""
+
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnkl_cli.model.network import Array, Network
+
+EPSILON = sys.float_info.epsilon
+# An error δ in a mean adds 2δr to a mean square r², and 2δr ≤ 1e-11 r² + δ² / 1e-11, whose first part is harmless.
+# So rounding a mean μ counts as an error of MEAN_DOUBT μ² in a variance, and one estimate serves for both.
+MEAN_DOUBT = EPSILON**2 / 1e-11
+SPARE_DIGITS = 60
+
+
+class Arithmetic(NamedTuple):
+    digits: int | None = None  # of a decimal; none for floats
+    work: int = 1  # of one number, in cells
+    cells: int = 1  # the memory of one number
+
+    @property
+    def is_float(self) -> bool:
+        return self.digits is None
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(float if self.is_float else object)
+
+    def of(self, floats: Any) -> Any:
+        """The same numbers, exactly."""
+        if self.is_float:
+            return floats
+        from decimal import Decimal
+
+        return np.frompyfunc(Decimal, 1, 1)(floats)
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Inside, overflow and 0/0 give inf and NaN in silence, so the results must be checked."""
+        with np.errstate(all="ignore"):
+            if self.is_float:
+                yield
+            else:
+                import decimal
+
+                with decimal.localcontext(decimal.Context(prec=self.digits, traps=[])):
+                    yield
+
+
+FLOATS = Arithmetic()
+
+
+def decimals_for(networks: Iterable[Network], errors: Iterable[float] = ()) -> Arithmetic:
+    """Long enough to add the networks' largest number to their smallest, and to mend the `errors` of floats."""
+    nodes = [node for network in networks for node in network.gaussian.values()]
+    coefficients = np.abs(np.concatenate([node.coefficients for node in nodes], axis=None))
+    deviations = np.sqrt(np.concatenate([node.variance for node in nodes], axis=None))
+    sizes = np.concatenate([[1.0], coefficients, deviations])
+    span = 2 * np.ptp(np.log10(sizes[sizes > 0]))
+    worst = max([1.0, *filter(math.isfinite, errors)])
+    digits = SPARE_DIGITS + math.ceil(span + math.log10(worst))
+    return Arithmetic(digits, work=digits, cells=20 + digits // 16)
+
+
+def as_floats(numbers: Array) -> Array:
+    return np.asarray(numbers, float)
