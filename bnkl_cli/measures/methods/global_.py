@@ -1,5 +1,6 @@
 """Exact entropy and KL from the global distribution: the joint table, and each component's mean and covariance."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,16 +8,19 @@ import numpy as np
 from bnkl_cli.errors import LimitError
 from bnkl_cli.inference.composing import check_size, log_joint, normals
 from bnkl_cli.inference.discrete.tables import marginal
+from bnkl_cli.inference.gaussian.regressions import mean_shifts
 from bnkl_cli.inference.gaussian.routes import check_finite
-from bnkl_cli.inference.local import LOG_2_PI_E, expectation
+from bnkl_cli.inference.local import CLOSE, LOG_2_PI_E, NOTHING, above_log1p, expectation
 from bnkl_cli.limits import Limits
 from bnkl_cli.measures.terms import ROUNDING
+from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, Network, Scope, switches_of
 from bnkl_cli.progress import Task
 
 INSTEAD = "use --method sparse, which is exact too"
 # Condition numbers of a correlation matrix: each power of ten costs one of sixteen digits.
-DOUBTFUL, HOPELESS = 1e7, 1e11
+DOUBTFUL = 5e5
+HOPELESS = 1e11
 
 
 class NormalKL(NamedTuple):
@@ -55,8 +59,10 @@ def check_fits(p: Network, q: Network, limits: Limits) -> None:
 
 def entropy(p: Network) -> Global:
     Task("Composing the global distribution")
-    logs, switches = log_joint(p), switches_of(p)
-    joint, warnings = np.asarray(np.exp(logs)), list[str]()
+    logs = log_joint(p)
+    joint = np.asarray(np.exp(logs))
+    switches = switches_of(p)
+    warnings: list[str] = []
     weights = marginal((tuple(p.discrete), joint), switches).ravel()
     values = np.zeros(len(weights))
     if p.gaussian:
@@ -67,22 +73,41 @@ def entropy(p: Network) -> Global:
 
 def kl(p: Network, q: Network) -> Global:
     Task("Composing the global distributions")
-    ours, theirs, switches = log_joint(p), log_joint(q), switches_of(p, q)
-    joint, possible, warnings = np.asarray(np.exp(ours)), ours > -np.inf, list[str]()
-    ratios = np.where(possible, ours, 0.0) - np.where(possible, theirs, 0.0)
-    discrete = np.inf if np.isinf(ratios).any() else expectation(joint, ratios)
-    if discrete < ROUNDING * (len(p.discrete) - expectation(joint, ours)):
-        discrete = 0.0
+    logs = log_joint(p)
+    joint = np.asarray(np.exp(logs))
+    discrete = _table_kl(joint, logs, log_joint(q))
+    switches = switches_of(p, q)
     weights = marginal((tuple(p.discrete), joint), switches).ravel()
-    pieces = _normal_kl(p, q, switches, warnings) if p.gaussian else None
-    return Global(discrete, switches, weights, pieces.value if pieces else np.zeros(len(weights)), warnings, pieces)
+    if not p.gaussian:
+        return Global(discrete, switches, weights, np.zeros(len(weights)), [])
+    warnings: list[str] = []
+    pieces = _normal_kl(p, q, switches, warnings)
+    return Global(discrete, switches, weights, pieces.value, warnings, pieces)
+
+
+def _table_kl(joint: Array, ours: Array, theirs: Array) -> float:
+    """From P's joint table, and the logarithms of P's and Q's."""
+    possible = ours > -np.inf
+    ratios = np.subtract(ours, theirs, out=np.zeros(joint.shape), where=possible)
+    if np.isinf(ratios).any():
+        return np.inf
+    value = expectation(joint, ratios)
+    if value > CLOSE:
+        return value
+    # As Σ [p log(p/q) + q − p], whose terms are never negative, and so cancel nothing.
+    near = possible & (np.abs(ratios) < 0.5)
+    far = ~near
+    value = float(joint[near] @ above_log1p(np.expm1(-ratios[near])))
+    value += float((joint[far] * (ratios[far] - 1) + np.exp(theirs[far])).sum())
+    return value if value >= NOTHING else 0.0
 
 
 def _normal_kl(p: Network, q: Network, switches: Scope, warnings: list[str]) -> NormalKL:
     """Through the spectral decomposition of Σ', in units of Q's standard deviations so that scale is harmless."""
-    means, covariances = normals(p, switches)
+    quadratic = _quadratic_form(p, q, switches)
+    _, covariances = normals(p, switches)
     log_determinant = _log_determinant(covariances.copy(), p, warnings)
-    other_means, correlations = normals(q, switches)
+    _, correlations = normals(q, switches)
     scales = _standardise(correlations)
     values, vectors = np.linalg.eigh(correlations)
     _check_condition(values, q, warnings)
@@ -90,11 +115,20 @@ def _normal_kl(p: Network, q: Network, switches: Scope, warnings: list[str]) -> 
     with np.errstate(all="ignore"):
         vectors /= scales[:, :, None]
         trace = (np.einsum("cij,cij->cj", covariances @ vectors, vectors) / values).sum(axis=1)
-        quadratic = (((other_means - means)[:, None, :] @ vectors)[:, 0] ** 2 / values).sum(axis=1)
         check_finite(trace.sum() + quadratic.sum(), p, next(iter(p.gaussian)))
     log_ratio = np.log(values).sum(axis=1) + 2 * np.log(scales).sum(axis=1) - log_determinant
     noise = ROUNDING * (1 / values + np.abs(np.log(scales)) + values).sum(axis=1)
     return NormalKL(trace, quadratic, log_ratio, len(p.gaussian), noise)
+
+
+def _quadratic_form(p: Network, q: Network, switches: Scope) -> Array:
+    """(μ' − μ)ᵀ Σ'⁻¹ (μ' − μ), as a sum of squares over Q's regressions: the means may be too large to subtract."""
+    count = math.prod(p.shape(switches))
+    states = Rows(count, {i: p.rows_of((i,), switches) for i in switches})
+    nodes = [q.gaussian[i] for i in p.order if i in p.gaussian]
+    variances = np.array([node.variance.take(p.rows_of(node.switches, switches)) for node in nodes])
+    with np.errstate(all="ignore"):
+        return (mean_shifts(p, q, states) ** 2 / variances).sum(axis=0)
 
 
 def _standardise(covariances: Array) -> Array:
