@@ -59,7 +59,8 @@ class Posterior:
     def factors(self, variables: Iterable[int]) -> list[Factor]:
         """Those that bear on these variables, cut at the evidence."""
         network = self.network
-        needed = ancestral_order(network.parents, [*variables, *self.evidence])
+        switches = [switch for likelihood in self._likelihoods for switch in likelihood.scope]
+        needed = ancestral_order(network.parents, [*variables, *self.evidence, *switches])
         return [watched(*self._cut_table(i).table) for i in needed if i in network.discrete] + self._likelihoods
 
     def _cut_table(self, i: int) -> Factor:
