@@ -31,7 +31,7 @@ from bnkl_cli.wording import counted, listed
 
 GROUPS = 50
 EXACT_WORK = 2e9  # what one exact step may take, before an estimate stands in for it
-ROWS_PER_CELL = 20  # the fewest that a counted table needs, on average
+ROWS_PER_CELL = 100  # the fewest that a counted table needs, on average
 FEW_EFFECTIVE_ROWS = 100
 
 
@@ -111,7 +111,7 @@ class _Source:
         network = self.network
         is_discrete = all(i in network.discrete for i in scope)
         can_count = is_discrete and ROWS_PER_CELL * table_cells(network.shape(scope)) <= count
-        if not scope or (can_count and (prefer_counts or self.log_evidence is None)):
+        if not scope or (can_count and prefer_counts):
             return None
         limits = self._budget if can_count else self._limits
         with suppress(LimitError):
