@@ -1,0 +1,88 @@
+"""`monte-carlo` with hidden variables and evidence."""
+
+import math
+
+import enumeration
+import numpy as np
+import pytest
+from conftest import SAMPLES
+from oracle import FAMILIES, random_pair
+
+import bnkl_cli
+from bnkl_cli.measures.partial import jackknife
+
+ASIA, ROUGH = SAMPLES / "asia.bif", SAMPLES / "asia-rough.bif"
+
+
+@pytest.fixture
+def weighting(monkeypatch):
+    """As if exact inference were too costly."""
+    monkeypatch.setattr(jackknife, "EXACT_WORK", 1.0)
+
+
+def errors_in_standard_errors(family, write):
+    found = []
+    for seed in range(0, 80 if family == "clg" else 20, 2):
+        p, q = random_pair(family, seed)
+        on, given = enumeration.random_question(np.random.default_rng(seed), p, list(p))
+        try:
+            exact = enumeration.entropy(p, on, given), enumeration.kl(p, q, on, given)
+        except enumeration.Mixture:
+            continue
+        asked = {"on": on, "given": given, "method": "monte-carlo", "seed": seed, "samples": 4000}
+        for value, result in zip(
+            exact, (bnkl_cli.entropy(write(p), **asked), bnkl_cli.kl(write(p), write(q), **asked))
+        ):
+            assert not result.exact
+            found.append((result.value - value) / (result.standard_error + 1e-12))
+    return np.array(found)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_estimates_are_within_their_errors(family, weighted, write, request):
+    if weighted:
+        request.getfixturevalue("weighting")
+    errors = errors_in_standard_errors(family, write)
+    assert len(errors) >= 8
+    assert np.abs(errors).max() < 4
+    assert 0.4 < np.sqrt(np.mean(errors**2)) < 1.6
+
+
+def test_a_mixture_matches_quadrature(write):
+    p, q = random_pair("clg", 4)
+    switched = next(name for name in p.continuous if p[name].switches and len(p[name].rows) > 1)
+    evidence = {next(name for name in p.continuous if name != switched): 0.5}
+    ours, theirs = enumeration.masses(p, q, [switched], evidence)
+    expected = np.sum(ours[ours > 1e-200] * np.log(ours[ours > 1e-200] / theirs[ours > 1e-200]))
+    result = bnkl_cli.kl(write(p), write(q), on=switched, given=evidence, method="monte-carlo", seed=1)
+    assert result.value == pytest.approx(expected, abs=4 * result.standard_error)
+    assert result.standard_error < 0.1 * expected
+
+
+@pytest.mark.parametrize("on", [["lung"], None])
+def test_the_standard_error_accounts_for_the_weights(on, weighting):
+    """One variable is counted, and all of them take exact densities with an estimated P(e)."""
+    p, given = bnkl_cli.load(ASIA), {"xray": "yes", "dysp": "yes"}
+    exact = bnkl_cli.entropy(p, on=on, given=given).value
+    results = [bnkl_cli.entropy(p, on=on, given=given, method="monte-carlo", samples=1200, seed=k) for k in range(100)]
+    covered = np.mean([abs(result.value - exact) < 1.96 * result.standard_error for result in results])
+    assert 0.88 <= covered <= 0.99
+    assert results[0].evidence_probability is None
+
+
+def test_evidence_that_no_row_fits_is_refused(weighting):
+    with pytest.raises(bnkl_cli.LimitError, match="fit the evidence"):
+        bnkl_cli.entropy(ASIA, on="smoke", given={"either": "no", "lung": "yes"}, method="monte-carlo")
+
+
+def test_rare_evidence_gets_a_warning(weighting):
+    result = bnkl_cli.entropy(ASIA, on="smoke", given="either=yes,lung=no", method="monte-carlo", samples=2000, seed=1)
+    assert "weighted rows are worth" in result.warnings[0]
+
+
+def test_a_zero_that_no_row_meets_is_still_found():
+    result = bnkl_cli.kl(ROUGH, ASIA, on="lung,either", method="monte-carlo", samples=50, seed=1)
+    exact = bnkl_cli.kl(ROUGH, ASIA, on="lung,either")
+    assert math.isinf(result.value) == math.isinf(exact.value)
+    assert result.causes == exact.causes
