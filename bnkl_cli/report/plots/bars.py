@@ -91,7 +91,7 @@ def _limits(rows: Sequence[Row]) -> tuple[float, float]:
     low, high = min(finite), max(finite)
     span = high - low
     if span < 1e-12:  # rounding error must not fill the axis
-        return 0.0, 1.0
+        return -1.0 if -math.inf in ends else 0.0, 1.0
     if math.inf in ends:
         high += span / 4
     if -math.inf in ends:

@@ -143,3 +143,11 @@ def test_a_graph_that_is_too_wide_is_turned(write):
     assert figure.get_figwidth() < 8 and words(figure)
     assert arrows(figure)["reversed"] == {("feature0", "label")}
     assert arrows(figure)["kept"] == {("label", name) for name in features[1:]}
+
+
+@pytest.mark.parametrize(("variance", "shown"), [("0", "−∞"), ("1e-300", "−344"), ("1e300", "347")])
+def test_extreme_entropies(write, variance, shown):
+    network = write(gaussian_net({"X": []}).replace("0, 1", f"0, {variance}"))
+    figure = entropy(network).plot()
+    assert f"| {shown} |" in words(figure)
+    assert bars(figure.axes[1])["X"][0] * float(shown.replace("−", "-").replace("∞", "inf")) > 0
