@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
-from bnkl_cli.api.arguments import Options, reference_from, settings_from
+from bnkl_cli.api.arguments import Options, distance_from, reference_from, settings_from, wording_from
 from bnkl_cli.api.loading import NetworkLike, filled
 from bnkl_cli.api.results import Origin, presentable, require_plotting
 from bnkl_cli.errors import BnklError, InputError
@@ -16,6 +16,8 @@ from bnkl_cli.formats.graphs.objects import is_graph
 from bnkl_cli.formats.graphs.reading import GRAPHS_TAKEN, GraphLike, graph_or_network, is_model_string
 from bnkl_cli.measures import ranking
 from bnkl_cli.measures.reference import Reference
+from bnkl_cli.measures.result import Measure
+from bnkl_cli.measures.scoring import Criterion, Scored
 from bnkl_cli.model.dag import BareGraph, Dag
 from bnkl_cli.model.data import DataLike
 from bnkl_cli.model.network import Network
@@ -52,7 +54,7 @@ class Ranking(ranking.Ranking):
         return ranking_picture(self)
 
     def to_frame(self) -> "pandas.DataFrame":
-        """The table of `--format csv`, with each candidate's `name` for its path. It needs pandas."""
+        """The table of `--format csv`, with each candidate's `name` for its path."""
         import pandas
 
         from bnkl_cli.report.rankings import ranking_rows
@@ -66,13 +68,15 @@ def compare(
     p: NetworkLike,
     candidates: Iterable[CandidateLike] | Mapping[Any, CandidateLike],
     *,
+    measure: Measure | Literal["kl"] = "kl",
+    alpha: float | None = None,
     fit: "DataLike | None" = None,
     prior: float | None = None,
     smooth: float | None = None,
     reverse: bool = False,
     **options: Unpack[Options],
 ) -> Ranking:
-    """Rank the candidates, a list or a dict by name, by KL(P ‖ candidate).
+    """Rank the candidates, a list or a dict by name, by KL(P ‖ candidate) or by another `measure` of `distance`.
 
     A candidate is a network, or a graph with no parameters. A graph scores the least KL that it allows, unless `fit`
     gives a table to fit it on, with a Dirichlet prior worth `prior` rows. A bad candidate raises nothing: it goes
@@ -83,18 +87,25 @@ def compare(
         raise InputError("--prior is for fitting the graphs. Give their rows with --fit.")
     if prior is not None and not 0 < prior < math.inf:
         raise InputError("--prior must be a number above 0.")
+    criterion = _criterion(measure, alpha, options)
     reference = reference_from(p, options)
     entries = _candidates(candidates, options)
     fitter = None if fit is None else partial(_fitted, reference, fit, prior, options)
     with settings.data.rereadable() if settings.data else nullcontext() as data:
-        found = ranking.rank(reference, entries, settings._replace(data=data), reverse=reverse, fit=fitter)
+        found = ranking.rank(reference, entries, criterion, settings._replace(data=data), reverse=reverse, fit=fitter)
     scored = [_presentable(row, found.reference) for row in found.scored]
     return Ranking(**vars(replace(found, scored=scored)))
 
 
-def _presentable(row: ranking.Scored, p: Network) -> ranking.Scored:
+def _presentable(row: Scored, p: Network) -> Scored:
     source = f"{row.label}, with its best parameters" if row.graph_only else row.label
     return row._replace(result=presentable(row.result, Origin(p, source)))
+
+
+def _criterion(measure: Measure | Literal["kl"], alpha: float | None, options: Options) -> Criterion:
+    if measure == "kl" and alpha is not None:
+        raise InputError("--alpha is the order of --measure renyi, and kl has none.")
+    return Criterion(wording_from(options), None if measure == "kl" else distance_from(measure, alpha))
 
 
 def _candidates(items: Any, options: Options) -> list[ranking.Candidate]:
@@ -140,10 +151,12 @@ def _fitted(
     from bnkl_cli.formats.tables.table import open_table
     from bnkl_cli.making.fitting import fit_graphs
 
-    table = open_table(data, missing=options.get("missing"), weights=options.get("weights"))
     variables = reference.network.variables
-    networks = fit_graphs(table, variables, [dag.parents for _, dag in graphs], prior, reference.limits)
+    with open_table(data, missing=options.get("missing"), weights=options.get("weights")).rereadable() as table:
+        networks = fit_graphs(table, variables, [dag.parents for _, dag in graphs], prior, reference.limits)
     for at, ((label, _), found) in enumerate(zip(graphs, networks)):
         if isinstance(found, Network):
-            networks[at] = filled(Network(variables, found.nodes, label, found.warnings), options.get("undefined"))
+            # The table's own warnings are the same for every graph, and are given once.
+            warnings = [text if text in table.warnings else f"{label}, fitted on {text}" for text in found.warnings]
+            networks[at] = filled(Network(variables, found.nodes, label, warnings), options.get("undefined"))
     return networks

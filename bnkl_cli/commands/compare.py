@@ -1,4 +1,4 @@
-from typing import Unpack
+from typing import Literal, Unpack
 
 import click
 
@@ -7,6 +7,7 @@ from bnkl_cli.api.arguments import Options
 from bnkl_cli.commands import Exit, exit_for, options, plotting
 from bnkl_cli.commands.showing import Report, note_failure, note_what_is_missing, reporting_errors, show
 from bnkl_cli.commands.streams import say
+from bnkl_cli.measures.result import MEASURES, Measure
 from bnkl_cli.report import threshold
 from bnkl_cli.report.progress_bar import progress_bar
 from bnkl_cli.report.rankings import LEAST_KL, ranking_blocks, ranking_record, ranking_rows
@@ -15,15 +16,25 @@ from bnkl_cli.report.rankings import LEAST_KL, ranking_blocks, ranking_record, r
 @click.command(short_help="Rank networks, or bare graphs, against a reference.")
 @click.argument("reference", type=options.FILE)
 @click.argument("candidates", metavar="CANDIDATE...", type=options.FILE, nargs=-1, required=True)
+@click.option(
+    "--measure",
+    type=click.Choice(["kl", *MEASURES]),
+    default="kl",
+    help="Rank by the KL (the default), or as in bnkl distance.",
+)
+@options.alpha
 @click.option("--reverse", is_flag=True, help="Add the KL the other way, KL(candidate ‖ REFERENCE).")
 @click.option("--fit", type=options.FILE, metavar="DATA", help="Fit each bare graph on this table, and score the fit.")
 @options.prior
+@options.asking
 @options.measuring
 @options.judging
 @plotting.option
 def compare(
     reference: str,
     candidates: tuple[str, ...],
+    measure: Measure | Literal["kl"],
+    alpha: float | None,
     reverse: bool,
     fit: str | None,
     prior: float | None,
@@ -49,19 +60,28 @@ def compare(
       bnkl compare truth.bif learned/*.bif
       bnkl compare truth.bif hc.dot pc-arcs.csv
       bnkl compare truth.bif hc.dot pc-arcs.csv --fit rows.csv --prior 1
+      bnkl compare truth.bif a.bif b.bif --measure hellinger --on lung
       bnkl compare truth.bif a.bif b.bif --fail-above 0.1 --format markdown
     """
     options.check_paths(reference, *candidates, settings["data"], fit, output=output)
     with reporting_errors(form, output), progress_bar():
         ranking = comparing.compare(
-            reference, candidates, fit=fit, prior=prior, smooth=smooth, reverse=reverse, **settings
+            reference,
+            candidates,
+            measure=measure,
+            alpha=alpha,
+            fit=fit,
+            prior=prior,
+            smooth=smooth,
+            reverse=reverse,
+            **settings,
         )
         if plot:
             plotting.save(ranking.plot(), plot)
     scored, by_node = ranking.scored, settings["by_node"]
     doubts = [doubt for row in scored for doubt in threshold.doubts(row.result, fail_above, row.label)]
     failures = sum(threshold.is_above(row.result, fail_above) for row in scored)
-    verdict = threshold.verdict(fail_above, failures, len(candidates), ranking.settings.unit)
+    verdict = threshold.verdict(fail_above, failures, len(candidates), ranking.unit)
     if verdict and ranking.failed and not failures:
         verdict = f"not passed: {len(ranking.failed)} of {len(candidates)} could not be measured"
     report = Report(

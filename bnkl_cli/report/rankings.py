@@ -3,17 +3,29 @@
 import os
 from collections.abc import Sequence
 
-from bnkl_cli.measures.ranking import Ranking, Scored
+from bnkl_cli.measures.graph_scores import GraphScores
+from bnkl_cli.measures.ranking import Ranking
 from bnkl_cli.measures.result import Result, Smoothing
+from bnkl_cli.measures.scoring import Scored
 from bnkl_cli.measures.steps import Cell, Grid
 from bnkl_cli.report.blocks import Block, Facts, Heading, Headline, step_blocks
-from bnkl_cli.report.records import ALWAYS, OF_ESTIMATES, Record, log_losses, result_record, result_rows
+from bnkl_cli.report.records import (
+    ALWAYS,
+    OF_ESTIMATES,
+    Record,
+    answer_record,
+    log_losses,
+    question_columns,
+    result_record,
+    result_rows,
+)
 from bnkl_cli.report.results import (
     cause_blocks,
     cause_in_words,
     described,
     method_in_words,
     node_blocks,
+    quantity_in_words,
     remedy,
     value_in_words,
 )
@@ -37,7 +49,8 @@ def ranking_blocks(ranking: Ranking, *, by_node: bool, with_errors: bool, verdic
         facts.append(("Q in", prefix))
     if verdict:
         facts.append(("Check", verdict))
-    headline = Headline(f"KL(P ‖ Q) of {counted(len(labels), 'candidate')} in {ranking.settings.unit}, closest first")
+    in_unit = f" in {ranking.unit}" if ranking.unit else ""
+    headline = Headline(f"{quantity_title(ranking)} of {counted(len(labels), 'candidate')}{in_unit}, closest first")
     blocks: list[Block] = [headline, Facts(facts), *_grids(ranking, prefix)]
     if with_errors:
         for failure in failed:
@@ -51,6 +64,21 @@ def ranking_blocks(ranking: Ranking, *, by_node: bool, with_errors: bool, verdic
         if by_node:
             blocks += cause_blocks(row.result) + node_blocks(row.result)
     return blocks
+
+
+def quantity_title(ranking: Ranking) -> str:
+    """`KL(P ‖ Q)`, or `Hellinger(lung | xray = yes)`."""
+    if ranking.scored and ranking.is_on_same_variables:
+        return quantity_in_words(ranking.scored[0].result)
+    return "KL(P ‖ Q)" if ranking.criterion.is_whole_kl else _symbol(ranking)
+
+
+def _symbol(ranking: Ranking) -> str:
+    if ranking.criterion.distance is None:
+        return "KL"
+    from bnkl_cli.measures.distances.scales import NAMES
+
+    return NAMES[ranking.criterion.distance.measure]
 
 
 def _facts(ranking: Ranking) -> list[tuple[str, str]]:
@@ -87,14 +115,14 @@ def _grids(ranking: Ranking, prefix: str) -> list[Block]:
     scored = ranking.scored
     heads: list[Cells] = [{"#": rank, "Q": row.label.removeprefix(prefix)} for rank, row in enumerate(scored, start=1)]
     all_bare = bool(scored) and all(row.graph_only for row in scored)
-    title = "least KL" if all_bare else "KL"
-    values = [head | _value_cells(row, title, all_bare) for head, row in zip(heads, scored)]
+    title = "least KL" if all_bare else _symbol(ranking)
+    values = [head | _value_cells(ranking, row, title, all_bare) for head, row in zip(heads, scored)]
     values += [{"#": "", "Q": row.label.removeprefix(prefix), title: "error"} for row in ranking.failed]
     blocks: list[Block] = [_grid(values, decimals=4)] if values else []
     if any(row.graph_only for row in scored):
         blocks.append(LEAST_KL)
-    if scored:
-        graphs = _grid([head | _graph_cells(row) for head, row in zip(heads, scored)], decimals=2)
+    if any(row.graph for row in scored):
+        graphs = _grid([head | _graph_cells(row) for head, row in zip(heads, scored) if row.graph], decimals=2)
         blocks += [Heading("How the graphs differ from P's"), graphs._replace(first_label_suffices=True)]
     return blocks
 
@@ -107,13 +135,17 @@ def _grid(rows: Sequence[Cells], decimals: int) -> Grid:
     return Grid("", header, cells, decimals=decimals, labels=2)
 
 
-def _value_cells(row: Scored, title: str, all_bare: bool) -> Cells:
+def _value_cells(ranking: Ranking, row: Scored, title: str, all_bare: bool) -> Cells:
     result = row.result
     cells: Cells = {title: result.value, "std. error": result.standard_error}
     cells |= {"at least": result.lower, "at most": result.upper}
     if not all_bare:
         cells |= {"structure": result.structure, "parameters": "bare graph" if row.graph_only else result.parameters}
-    return cells | {"cross-entropy": row.cross_entropy, "log loss": result.log_loss, "KL(Q ‖ P)": _reverse_cell(row)}
+    cells |= {"cross-entropy": row.cross_entropy, "log loss": result.log_loss}
+    cells["reverse" if ranking.criterion.distance else "KL(Q ‖ P)"] = _reverse_cell(row)
+    if not ranking.is_on_same_variables:
+        cells["variables"] = len(result.on)
+    return cells
 
 
 def _reverse_cell(row: Scored) -> Cell | None:
@@ -129,6 +161,7 @@ def _reverse_cell(row: Scored) -> Cell | None:
 
 def _graph_cells(row: Scored) -> Cells:
     graph = row.graph
+    assert graph
     return {
         "SHD": graph.shd,
         "missing": len(graph.missing_arcs),
@@ -144,15 +177,19 @@ def _graph_cells(row: Scored) -> Cells:
 
 def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
     """At the top are the keys of any result, for the worst candidate."""
-    p, settings = ranking.reference, ranking.settings
-    record: Record = dict(zip(ALWAYS, ("kl", None, settings.unit, p.family, settings.method, False)))
+    p, quantity = ranking.reference, "distance" if ranking.criterion.distance else "kl"
+    record: Record = dict(zip(ALWAYS, (quantity, None, ranking.unit, p.family, ranking.settings.method, False)))
     if ranking.scored:
-        record |= {key: getattr(ranking.scored[-1].result, key) for key in ALWAYS}
+        worst = ranking.scored[-1].result
+        record |= {key: getattr(worst, key) for key in ALWAYS}
+        record |= {
+            key: value for key, value in answer_record(worst).items() if key in ("measure", "alpha", "on", "given")
+        }
     record |= {"reference": p.source, "entropy": ranking.entropy.value if ranking.entropy else None}
     candidates = []
     for rank, row in enumerate(ranking.scored, start=1):
         found = {"rank": rank, "path": row.name} | result_record(row.result) | {"cross_entropy": row.cross_entropy}
-        found |= row.graph._asdict() | {"free_parameters": row.free_parameters, "graph_only": row.graph_only}
+        found |= _graph_record(row) | {"free_parameters": row.free_parameters, "graph_only": row.graph_only}
         if row.reverse:
             found["reverse"] = result_record(row.reverse)
         if not by_node:
@@ -162,18 +199,24 @@ def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
     return record | {"candidates": candidates}
 
 
+def _graph_record(row: Scored) -> Record:
+    return row.graph._asdict() if row.graph else dict.fromkeys(GraphScores._fields)
+
+
 def ranking_rows(ranking: Ranking, *, by_node: bool) -> list[Record]:
     """Scripts may go by a column's position, so new ones are added at the end."""
     rows: list[Record] = []
     with_reverse = _reverse_columns(ranking.scored)
     for rank, row in enumerate(ranking.scored, start=1):
-        result, graph = row.result, row.graph
+        result = row.result
+        graph = {key: len(value) if isinstance(value, list) else value for key, value in _graph_record(row).items()}
         head = {"rank": rank, "path": row.name}
-        tail: Record = {"cross_entropy": row.cross_entropy, "shd": graph.shd}
-        tail |= {key: len(getattr(graph, key)) for key in ("missing_arcs", "extra_arcs", "reversed_arcs")}
+        tail: Record = {"cross_entropy": row.cross_entropy}
+        tail |= {key: graph[key] for key in ("shd", "missing_arcs", "extra_arcs", "reversed_arcs")}
         tail |= {column: getattr(row.reverse, key, None) for column, key in with_reverse.items()}
         tail |= {"error": None, "graph_only": row.graph_only, "free_parameters": row.free_parameters}
-        tail |= {key: getattr(graph, key) for key in ("precision", "recall", "f1", "sid")} | log_losses(result)
+        tail |= {key: graph[key] for key in ("precision", "recall", "f1", "sid")}
+        tail |= log_losses(result) | question_columns(result)
         keys = "value", "structure", "parameters", "unit", "method", "exact", *OF_ESTIMATES
         for middle in result_rows(result) if by_node else [{key: getattr(result, key) for key in keys}]:
             rows.append(head | {key: value for key, value in middle.items() if key not in tail} | tail)

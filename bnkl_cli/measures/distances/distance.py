@@ -30,7 +30,7 @@ def measure_distance(
     p: Network, q: Network, question: Question | None, distance: Distance, settings: Settings, limits: Limits
 ) -> Result:
     """In the unit of the settings, if it has one. The networks must be matched, on the question's variables if any."""
-    _check_settings(p, question, settings)
+    check_settings(p, question, settings)
     if distance.measure == "jeffreys" or distance.alpha == 1:
         result = _from_kls(p, q, question, distance, settings._replace(unit="nats"), limits)
     else:
@@ -45,7 +45,7 @@ def measure_distance(
     return replace(finished(result, warnings, "nats"), unit=None)
 
 
-def _check_settings(p: Network, question: Question | None, settings: Settings) -> None:
+def check_settings(p: Network, question: Question | None, settings: Settings) -> None:
     if settings.method not in ("sparse", "global", "monte-carlo"):
         option = "--data" if settings.data else f"--method {settings.method}"
         raise InputError(f"{option} is for the KL. A distance takes --method sparse, global or monte-carlo.")

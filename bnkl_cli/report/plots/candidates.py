@@ -7,11 +7,13 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.measures.ranking import Ranking, Scored
+from bnkl_cli.measures.ranking import Ranking
 from bnkl_cli.measures.result import Result
+from bnkl_cli.measures.scoring import Scored
 from bnkl_cli.report.plots.bars import INFINITE, Fill, Row, bar_panel, interval_key, two_errors
 from bnkl_cli.report.plots.lettering import SEPARATOR, folder_and_labels, label, number
 from bnkl_cli.report.plots.page import house_style, page
+from bnkl_cli.report.rankings import quantity_title
 from bnkl_cli.report.results import described, method_in_words
 from bnkl_cli.wording import counted
 
@@ -33,7 +35,7 @@ MEANINGS = {
 def ranking_picture(ranking: Ranking) -> Figure:
     if not (ranking.scored or ranking.failed):
         raise InputError("The ranking has no candidates to draw.")
-    p, unit = ranking.reference, ranking.settings.unit
+    p, quantity = ranking.reference, quantity_title(ranking)
     folder, names = folder_and_labels([row.label for row in ranking.scored] + [row.label for row in ranking.failed])
     _, (reference,) = folder_and_labels([p.source])
     rows = [_row(name, row) for name, row in zip(names, ranking.scored)]
@@ -45,7 +47,7 @@ def ranking_picture(ranking: Ranking) -> Figure:
     if ranking.settings.smooth:
         facts.append(f"Q smoothed by {ranking.settings.smooth:g}")
     notes = [SEPARATOR.join(facts)]
-    title = f"KL(P ‖ Q) of {counted(len(rows), 'candidate')}, closest first"
+    title = f"{quantity} of {counted(len(rows), 'candidate')}, closest first"
     if len(rows) > MOST_CANDIDATES:
         notes.append(f"Only the closest {MOST_CANDIDATES} are shown.")
         rows = rows[:MOST_CANDIDATES]
@@ -54,7 +56,8 @@ def ranking_picture(ranking: Ranking) -> Figure:
     if any(row.interval for row in rows):
         has_bounds = any(row.result.upper is not None for row in ranking.scored)
         keys.append(interval_key("bounds") if has_bounds else interval_key())
-    return page(title, notes, [bar_panel(rows, f"KL(P ‖ Q) ({unit})", BAR_WIDTH)], keys)
+    axis = f"{quantity} ({ranking.unit})" if ranking.unit else quantity
+    return page(title, notes, [bar_panel(rows, axis, BAR_WIDTH)], keys)
 
 
 def _row(name: str, scored: Scored) -> Row:
