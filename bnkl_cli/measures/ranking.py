@@ -12,6 +12,7 @@ from bnkl_cli.measures.settings import Settings, fresh_seed
 from bnkl_cli.model.dag import BareGraph, Dag
 from bnkl_cli.model.network import Network
 from bnkl_cli.progress import Task
+from bnkl_cli.wording import listed
 
 
 class Candidate(NamedTuple):
@@ -91,7 +92,7 @@ def rank(
     scored = sorted((row for row in in_order if isinstance(row, Scored)), key=_closeness)
     failed = [row for row in in_order if isinstance(row, Failed)]
     entropy = next(iter(scorer.entropies.values())) if len(scorer.entropies) == 1 else None
-    warnings = list(dict.fromkeys(scorer.warnings))
+    warnings = list(dict.fromkeys([*scorer.warnings, *_result_warnings(scored, reference.network)]))
     ranking = Ranking(reference.network, criterion, settings, entropy, scored, failed, warnings)
     if not ranking.is_on_same_variables:
         ranking.warnings.append(
@@ -99,6 +100,20 @@ def rank(
             "variables give a smaller one. Name the variables with --on."
         )
     return ranking
+
+
+def _result_warnings(scored: Sequence[Scored], p: Network) -> list[str]:
+    """Each once, and after the labels of the candidates that it is about, unless that is plain."""
+    holders: dict[str, list[str]] = {}
+    for row in scored:
+        of_reverse = row.reverse.warnings if row.reverse else ()
+        for warning in dict.fromkeys([*row.result.warnings, *of_reverse]):
+            holders.setdefault(warning, []).append(row.label)
+    warnings = []
+    for warning, labels in holders.items():
+        is_plain = len(labels) == len(scored) or warning.startswith(("--", p.source)) or labels[0] in warning
+        warnings.append(warning if is_plain else f"{listed(labels)}: {warning}")
+    return warnings
 
 
 def _fitted_row(scorer: Scorer, candidate: Candidate, network: Network | BnklError, dag: Dag) -> Scored | Failed:

@@ -50,7 +50,7 @@ class Scorer:
     def __init__(self, reference: Reference, criterion: Criterion, settings: Settings, *, reverse: bool) -> None:
         self._reference, self._criterion, self._settings, self._reverse = reference, criterion, settings, reverse
         self._side_settings = settings._replace(by_node=False, trace=False)
-        self.warnings = list(reference.network.warnings)
+        self.warnings = list(reference.network.warnings)  # besides those in the results
         # P's, by the variables asked about, which --shared lets differ. None where it is over the limits.
         self.entropies: dict[tuple[str, ...], Result | None] = {}
         p, wording, question = reference.as_read, criterion.wording, None
@@ -79,7 +79,6 @@ class Scorer:
             )
         p = self._reference.network
         result = least_kl(self._reference, dag, self._settings)
-        self.warnings += result.warnings
         if self._reverse:
             self.warnings.append("A bare graph has no reverse KL. Give it parameters with --fit DATA.")
         parameters = free_parameters(p, dag.parents)
@@ -88,7 +87,6 @@ class Scorer:
     def network(self, name: Hashable, label: str, q: Network, dag: Dag | None = None) -> Scored:
         """`dag` is the graph that it was fitted on, which knows the edges that were undirected."""
         result = self._measured(q)
-        self.warnings += result.warnings
         dag = dag or self._graph_of(q)
         return Scored(
             name,
@@ -124,7 +122,6 @@ class Scorer:
         except BnklError as error:
             self.warnings.append(f"{q.source}: no reverse {'value' if self._criterion.distance else 'KL'}. {error}")
             return None
-        self.warnings += result.warnings
         return result
 
     def _graph_of(self, q: Network) -> Dag | None:

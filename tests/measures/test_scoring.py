@@ -42,6 +42,11 @@ def test_each_measure_ranks_as_distance_measures(bnkl, measure):
     assert set(ranking.to_frame().measure) == {measure}
 
 
+def test_a_warning_says_which_candidate_it_is_about(bnkl):
+    (warning,) = compare(PAIR[0], {"rough": PAIR[1], "mine": PAIR[2]}, measure="renyi", alpha=2).warnings
+    assert warning.startswith("mine: ") and "tub = yes" in warning
+
+
 def coins(**heads):
     return Spec({name: Node(["h", "t"], [], [], {(): {"h": p, "t": 1 - p}}) for name, p in heads.items()})
 
