@@ -141,7 +141,8 @@ def _value_cells(ranking: Ranking, row: Scored, title: str, all_bare: bool) -> C
     cells |= {"at least": result.lower, "at most": result.upper}
     if not all_bare:
         cells |= {"structure": result.structure, "parameters": "bare graph" if row.graph_only else result.parameters}
-    cells |= {"cross-entropy": row.cross_entropy, "log loss": result.log_loss}
+    # Beside a log loss, the cross-entropy would pass for a second score on the same rows.
+    cells |= {"cross-entropy": row.cross_entropy if result.log_loss is None else None, "log loss": result.log_loss}
     cells["reverse" if ranking.criterion.distance else "KL(Q ‖ P)"] = _reverse_cell(row)
     if not ranking.is_on_same_variables:
         cells["variables"] = len(result.on)

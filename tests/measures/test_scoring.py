@@ -47,6 +47,11 @@ def test_a_warning_says_which_candidate_it_is_about(bnkl):
     assert warning.startswith("mine: ") and "tub = yes" in warning
 
 
+def test_with_data_the_table_has_the_log_loss_for_the_cross_entropy(bnkl, write):
+    shown = bnkl("compare", write(coins(A=0.5)), write(coins(A=0.25)), "--data", write("A\nh\nt\nt\nt\n")).stdout
+    assert f"{-math.log(0.25 * 0.75**3) / 4:.4f}" in shown and "log loss" in shown and "cross-entropy" not in shown
+
+
 def coins(**heads):
     return Spec({name: Node(["h", "t"], [], [], {(): {"h": p, "t": 1 - p}}) for name, p in heads.items()})
 
