@@ -43,8 +43,9 @@ def test_console_blocks(bnkl, page):
         assert re.fullmatch(pattern, comparable(found)), f"$ {command}\n{found}"
 
 
-def test_the_python_example(bnkl):
-    outcome = doctest.testfile(str(ROOT / "docs" / "python.md"), module_relative=False, encoding="utf-8")
+@pytest.mark.parametrize("page", [page for page in PAGES if ">>> " in text_of(page)], ids=lambda page: page.name)
+def test_python_examples(bnkl, page):
+    outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert outcome.attempted and not outcome.failed
 
 
