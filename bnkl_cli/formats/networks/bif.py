@@ -8,9 +8,10 @@ from lark import Token
 
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks import blocks
-from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.builder import FamilyBuilder
 from bnkl_cli.formats.networks.labelled_rows import LabelledRows
 from bnkl_cli.formats.networks.spelling import bare_or_quoted, family_header, rows_as_text
+from bnkl_cli.formats.networks.whole_tables import WholeTables
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import parse, without_c_comments
 from bnkl_cli.model.network import Network
@@ -31,19 +32,26 @@ def read(file: InputFile) -> Network:
     source = file.source
     found = parse(source, "bif", without_c_comments(source.text))
     builder = blocks.declared(source, (block for block in found if block.kind == "variable"))
-    for block in found:
-        if block.kind == "probability":
-            _read_distribution(source, builder, *block.tokens)
+    whole_tables = WholeTables()
+    for header, *statements in (block.tokens for block in found if block.kind == "probability"):
+        family = blocks.family_of(builder, header)
+        statements = _without_properties(family, statements)
+        if [token.type for token in statements] != ["ROWS"] or not whole_tables.read(family, statements[0].value):
+            _read_distribution(source, family, statements)
     return builder.build()
 
 
-def _read_distribution(source: Source, builder: Builder, header: Token, *statements: Token) -> None:
-    family = blocks.family_of(builder, header)
-    if any(token.type == "PROPERTY" and _NOISY_MAX.match(token) for token in statements):
-        raise builder.not_a_bayesian_network(family.name, "a noisy-MAX node that lists only some rows", header.line)
+def _without_properties(family: FamilyBuilder, statements: list[Token]) -> list[Token]:
+    builder = family.builder
     for token in statements:
+        if token.type == "PROPERTY" and _NOISY_MAX.match(token):
+            raise builder.not_a_bayesian_network(family.name, "a noisy-MAX node that lists only some rows", family.line)
         if token.type == "PROPERTY" and _ROW_IN_PROPERTY.fullmatch(token):
             raise builder.error(f"a property of {family.name} runs into a row. End it with ';'.", token.line)
+    return [token for token in statements if token.type != "PROPERTY"]
+
+
+def _read_distribution(source: Source, family: FamilyBuilder, statements: list[Token]) -> None:
     if tables := [token for token in statements if token.type == "TABLE"]:
         if len(tables) > 1 or any(token.type == "ROWS" for token in statements):
             raise family.error(f"{family.name} has a table and further rows, which may contradict it. Keep one.")

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 
-import numpy as np
 from lark import Token
 
 from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
 from bnkl_cli.formats.networks.labelled_rows import ANY_STATE, LabelledRows
 from bnkl_cli.formats.networks.name_lists import known_names, split_family, split_names
 from bnkl_cli.formats.source import Source
-from bnkl_cli.formats.syntax import STRING, Block, as_numbers, numbers_in, start_of, unquoted
+from bnkl_cli.formats.syntax import STRING, Block, numbers_in, start_of, unquoted
 from bnkl_cli.model.network import Array
 from bnkl_cli.wording import counted
 
@@ -73,8 +72,6 @@ def each_row(source: Source, run: Token, pattern: re.Pattern[str] = _ROW) -> Ite
 
 
 def add_run(source: Source, rows: LabelledRows, run: Token) -> None:
-    if _add_regular_run(rows, run):
-        return
     states = {label for labels in rows.labels for label in labels}
     has_brackets = any("(" in state or ")" in state for state in states)
     states.add(ANY_STATE)
@@ -83,30 +80,3 @@ def add_run(source: Source, rows: LabelledRows, run: Token) -> None:
         if len(labels) != len(rows.labels) and '"' not in listing:
             labels = known_names(rows.family.builder, listing, states, line) or labels
         rows.add(labels, numbers, line)
-
-
-def _add_regular_run(rows: LabelledRows, run: str) -> bool:
-    """Most runs are a whole table with plain labels, and can be taken by columns, ten times faster."""
-    pieces = run.replace("(", " ").replace(",", " ").replace(")", ";").split(";")
-    count, parents, size = rows.family.row_count, len(rows.labels), len(rows.family.states)
-    if len(pieces) != 2 * count + 1 or not parents or pieces[-1].strip():
-        return False
-    if run.count("(") != count or run.count(")") != count:
-        return False
-    labels = " ; ".join(pieces[:-1:2]).split()
-    if len(labels) != count * (parents + 1) - 1 or labels[parents :: parents + 1].count(";") != count - 1:
-        return False
-    # Large tables repeat their rows, so each distinct one is converted once.
-    distinct: dict[str, int] = {}
-    picks = [distinct.setdefault(piece, len(distinct)) for piece in pieces[1::2]]
-    text = " ; ".join([piece.lstrip(" :") for piece in distinct])
-    words = text.split()
-    if len(words) != len(distinct) * (size + 1) - 1 or words[size :: size + 1].count(";") != len(distinct) - 1:
-        return False
-    del words[size :: size + 1]
-    try:
-        numbers = as_numbers(words, text).reshape(-1, size)
-    except ValueError:
-        return False
-    columns = [labels[axis :: parents + 1] for axis in range(parents)]
-    return rows.set_all(columns, numbers if len(distinct) == count else numbers[np.array(picks)])

@@ -171,7 +171,7 @@ class FamilyBuilder:
         self.regressors = tuple([i for i in parents if not variables[i].states])
         if fault := forbidden_parent(variables, child, parents):
             raise self.error(fault)
-        self.parent_states = [variables[i].states for i in self.switches]
+        self.parent_states = tuple([variables[i].states for i in self.switches])
         self.shape = tuple(map(len, self.parent_states))
         self.row_count = math.prod(self.shape)
         builder.reserve(self.row_count * (len(self.states) or len(self.regressors) + 2), self.name)
@@ -203,7 +203,10 @@ class FamilyBuilder:
             hint = "This kind of table lists the child's states slowest."
         for first in range(0, self.row_count, _ROWS_AT_ONCE):
             self._normalise(rows[first : first + _ROWS_AT_ONCE], first, weights, hint)
-        self.builder.nodes[self.child] = DiscreteNode(self.parents, rows.reshape((*self.shape, size)))
+        self.set_checked_table(rows)
+
+    def set_checked_table(self, rows: Array) -> None:
+        self.builder.nodes[self.child] = DiscreteNode(self.parents, rows.reshape((*self.shape, len(self.states))))
 
     def certain_rows(self, results: Sequence[int | None]) -> Array:
         """A deterministic node's table, from the position of its state in each row. None leaves a row undefined."""

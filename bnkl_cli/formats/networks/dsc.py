@@ -13,6 +13,7 @@ from bnkl_cli.formats.networks.builder import FamilyBuilder
 from bnkl_cli.formats.networks.labelled_rows import LabelledRows
 from bnkl_cli.formats.networks.name_lists import split_names
 from bnkl_cli.formats.networks.spelling import bare_or_quoted, family_header, rows_as_text
+from bnkl_cli.formats.networks.whole_tables import WholeTables
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import parse, quoted, without_c_comments
 from bnkl_cli.model.network import Network
@@ -31,6 +32,7 @@ def read(file: InputFile) -> Network:
     source = file.source
     found = parse(source, "dsc", without_c_comments(source.text))
     builder = blocks.declared(source, (block for block in found if block.kind == "node"))
+    whole_tables = WholeTables(by_position=True)
     order_assumed = []
     for block in found:
         if block.kind == "probability":
@@ -39,6 +41,8 @@ def read(file: InputFile) -> Network:
             if any(token.type == "ATTRIBUTE" and _FUNCTION.match(token) for token in statements):
                 raise builder.not_a_bayesian_network(family.name, "given by a function", header.line)
             statements = [token for token in statements if token.type != "ATTRIBUTE"]
+            if [token.type for token in statements] == ["ROWS"] and whole_tables.read(family, statements[0].value):
+                continue
             if not _read_zero_tuples(source, family, statements):
                 _read_rows(source, family, statements)
             elif len(family.parents) > 1:

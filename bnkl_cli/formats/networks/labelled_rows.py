@@ -11,34 +11,20 @@ from bnkl_cli.wording import counted, did_you_mean, listed, shortened
 ANY_STATE = "*"
 
 
+def label_positions(states: Sequence[str], by_position: bool) -> dict[str, int]:
+    """DSC labels a state with its position."""
+    return {str(at) if by_position else state: at for at, state in enumerate(states)}
+
+
 class LabelledRows:
-    """Gathers the rows of one table, in any order. DSC labels a state with its position."""
+    """Gathers the rows of one table, in any order."""
 
     def __init__(self, family: FamilyBuilder, *, by_position: bool = False) -> None:
         self.family = family
-        self.labels = [
-            {str(at) if by_position else state: at for at, state in enumerate(states)}
-            for states in family.parent_states
-        ]
+        self.labels = [label_positions(states, by_position) for states in family.parent_states]
         self._table = np.empty((*family.shape, len(family.states)))
         self._filled = np.zeros(family.shape, bool)
         self._default: Array | None = None
-
-    def set_all(self, label_columns: list[list[str]], rows: Array) -> bool:
-        """Set the whole table at once, if these are all of its rows, once each and plainly labelled."""
-        try:
-            where = tuple(
-                np.fromiter(map(labels.__getitem__, column), np.intp, len(rows))
-                for labels, column in zip(self.labels, label_columns)
-            )
-        except KeyError:
-            return False
-        filled = np.zeros_like(self._filled)
-        filled[where] = True
-        if len(rows) != filled.size or not filled.all() or self._filled.any():
-            return False
-        self._table[where], self._filled = rows, filled
-        return True
 
     def add(self, labels: Sequence[str], row: Array, line: Line) -> None:
         family = self.family
