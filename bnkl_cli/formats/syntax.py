@@ -24,11 +24,15 @@ _TERMINALS_IN_WORDS = {
     "HEADING": "a block",
     "LINK": "'->'",
     **dict.fromkeys(("NAME", "WORD", "NUMERAL", "STRING", "HTML"), "a name"),
-    "_NODE": "'node'",
     "PROPERTY": "'property'",
     "ROWS": "a row like '(a, b) 0.5, 0.5;'",
     "TABLE": "'table'",
     "TYPE": "a type like 'discrete [ 2 ] { a, b }'",
+    "_CLOSE": "'}'",
+    "_NODE": "'node'",
+    "_OPEN": "'{'",
+    "_PROBABILITY": "'probability'",
+    "_VARIABLE": "'variable'",
 }
 
 

@@ -27,16 +27,22 @@ def first_declaration(text: str) -> str | None:
 def declared(source: Source, declarations: Iterable[Block]) -> Builder:
     """A builder with these variables."""
     builder = Builder(source.name)
+    states_of_type: dict[str, list[str]] = {}  # most variables share a few types
     for name, *statements in (block.tokens for block in declarations):
         type_token = next(token for token in statements if token.type == "TYPE")
-        head, _, rest = type_token.partition("{")
-        count = int(head[head.index("[") + 1 : head.index("]")])
-        states = split_names(rest[: rest.rindex("}")], count)
-        if len(states) != count:
-            cause = f"{unquoted(name)} declares {counted(count, 'state')} but lists {len(states)}."
-            raise builder.error(cause, type_token.line)
-        builder.declare_discrete(unquoted(name), states, name.line)
+        if type_token.value not in states_of_type:
+            states_of_type[type_token.value] = _states(builder, unquoted(name), type_token)
+        builder.declare_discrete(unquoted(name), states_of_type[type_token.value], name.line)
     return builder
+
+
+def _states(builder: Builder, name: str, type_token: Token) -> list[str]:
+    head, _, rest = type_token.partition("{")
+    count = int(head[head.index("[") + 1 : head.index("]")])
+    states = split_names(rest[: rest.rindex("}")], count)
+    if len(states) != count:
+        raise builder.error(f"{name} declares {counted(count, 'state')} but lists {len(states)}.", type_token.line)
+    return states
 
 
 def family_of(builder: Builder, header: Token, *, has_commas: bool = True) -> FamilyBuilder:
