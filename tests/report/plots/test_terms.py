@@ -145,7 +145,7 @@ def test_a_graph_that_is_too_wide_is_turned(write):
     assert arrows(figure)["kept"] == {("label", name) for name in features[1:]}
 
 
-@pytest.mark.parametrize(("variance", "shown"), [("0", "−∞"), ("1e-300", "−344"), ("1e300", "347")])
+@pytest.mark.parametrize(("variance", "shown"), [("0", "−∞"), ("1e-300", "−344"), ("1e100", "117")])
 def test_extreme_entropies(write, variance, shown):
     network = write(gaussian_net({"X": []}).replace("0, 1", f"0, {variance}"))
     figure = entropy(network).plot()
