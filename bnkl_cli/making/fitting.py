@@ -9,10 +9,19 @@ import numpy as np
 from bnkl_cli.errors import BnklError, InputError, LimitError
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.making.least_squares import LAST_DIGIT, LeastSquares, Solution
-from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.projection import conditional
 from bnkl_cli.model.data import Data, Rows
-from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Scope, Variable, configuration, given
+from bnkl_cli.model.network import (
+    Array,
+    DiscreteNode,
+    GaussianNode,
+    Network,
+    Scope,
+    Variable,
+    configuration,
+    exact_nodes,
+    given,
+)
 from bnkl_cli.wording import counted, listed
 
 # Shares of an equation's terms. Residuals under the first get a second pass to keep their digits, and under the

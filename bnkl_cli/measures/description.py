@@ -6,9 +6,8 @@ from bnkl_cli.errors import InputError, LimitError
 from bnkl_cli.inference.gaussian.residuals import request_for
 from bnkl_cli.inference.gaussian.routes import plan_for
 from bnkl_cli.limits import CELL_BYTES, Limits, TooMuchWork
-from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.model.network import Family, Network, discrete_parents
+from bnkl_cli.model.network import Family, Network, discrete_parents, exact_nodes
 from bnkl_cli.wording import listed
 
 

@@ -15,7 +15,7 @@ from bnkl_cli.inference.gaussian.residuals import request_for, residual
 from bnkl_cli.inference.gaussian.rounding import Rounded, accurately
 from bnkl_cli.inference.gaussian.routes import family_moments
 from bnkl_cli.measures.terms import Fault
-from bnkl_cli.model.network import Array, Network, Node, Scope
+from bnkl_cli.model.network import Array, Network, Node, Scope, exact_nodes
 from bnkl_cli.wording import listed
 
 SAFETY = 100  # times the likely error, for a verdict to be certain
@@ -34,12 +34,6 @@ class Evidence(NamedTuple):
     broken: Array  # in Q, and P does not follow that equation
     only_in_q: Array  # in Q alone, and yet P follows the equation
     only_in_p: Array
-
-
-def exact_nodes(*networks: Network) -> list[int]:
-    """The Gaussian nodes that have a variance of 0 somewhere."""
-    degenerate = [network for network in networks if not network.variances.all()]
-    return sorted({i for network in degenerate for i, node in network.gaussian.items() if not node.variance.all()})
 
 
 def classified(p_variance: Array, q_variance: Array, follows_q: Array) -> tuple[Array, Array, Array]:

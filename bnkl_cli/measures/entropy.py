@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.methods import sparse
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Method, NodeTerm, Result, finished
 from bnkl_cli.measures.settings import NO_BOUNDS, Settings, only_sparse_can, unused_settings
 from bnkl_cli.measures.terms import Terms
-from bnkl_cli.model.network import Network
+from bnkl_cli.model.network import Network, exact_nodes
 
 
 def measure_entropy(reference: Reference, settings: Settings) -> Result:

@@ -3,13 +3,12 @@
 import math
 from dataclasses import replace
 
-from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.methods import sparse
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Method, Result, finished
 from bnkl_cli.measures.settings import NO_BOUNDS, Settings, only_sparse_can, unused_settings
 from bnkl_cli.measures.terms import Terms, cause_count, causes, node_term, with_absences
-from bnkl_cli.model.network import Network
+from bnkl_cli.model.network import Network, exact_nodes
 from bnkl_cli.model.repair import smoothed, with_placeholders
 
 

@@ -10,11 +10,11 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.inference.gaussian.least_squares import Unexplained, unexplained
 from bnkl_cli.inference.gaussian.moments import COLLINEAR, Moments, Regression, Request, regression
 from bnkl_cli.inference.gaussian.rounding import LostInRounding
-from bnkl_cli.measures.determinism import evidence_of, exact_nodes
+from bnkl_cli.measures.determinism import evidence_of
 from bnkl_cli.measures.methods.sparse import kl_terms, rounded_total
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.terms import ROUNDING, Fault, Terms, total_of
-from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, Variable
+from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, Variable, exact_nodes
 from bnkl_cli.wording import listed
 
 

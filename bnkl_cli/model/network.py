@@ -193,3 +193,9 @@ def renumbered(node: Node, number: Mapping[int, int]) -> Node:
     if isinstance(node, DiscreteNode):
         return DiscreteNode(moved(node.parents), node.table)
     return node._replace(switches=moved(node.switches), regressors=moved(node.regressors))
+
+
+def exact_nodes(*networks: Network) -> list[int]:
+    """The Gaussian nodes that have a variance of 0 somewhere."""
+    degenerate = [network for network in networks if not network.variances.all()]
+    return sorted({i for network in degenerate for i, node in network.gaussian.items() if not node.variance.all()})

@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.methods.row_estimators import Estimate
 from bnkl_cli.measures.methods.sparse_gaussian_trace import regression_in_words
 from bnkl_cli.measures.notation import MOST_NODES, both_graphs, closed, left_out, partial_order, short, term_steps
 from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
 from bnkl_cli.model.data import Rows
-from bnkl_cli.model.network import Array, Network
+from bnkl_cli.model.network import Array, Network, exact_nodes
 from bnkl_cli.wording import counted, listed
 
 ROWS_SHOWN = 10

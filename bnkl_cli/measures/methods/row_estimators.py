@@ -13,7 +13,7 @@ from bnkl_cli.inference.gaussian.residuals import request_for
 from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.inference.local import log, normal_kl, row_entropy, weighted
 from bnkl_cli.inference.row_sums import less, multiplied, negated, regression_of, summed
-from bnkl_cli.measures.determinism import Evidence, classified, exact_nodes, verdict
+from bnkl_cli.measures.determinism import Evidence, classified, verdict
 from bnkl_cli.measures.methods.row_means import RowMeans
 from bnkl_cli.measures.methods.sparse import (
     changed_nodes,
@@ -27,7 +27,7 @@ from bnkl_cli.measures.result import Result
 from bnkl_cli.measures.terms import Fault, Terms, total_of
 from bnkl_cli.model.data import Data, Rows
 from bnkl_cli.model.graph import with_descendant_among
-from bnkl_cli.model.network import Array, Network, Scope, discrete_parents
+from bnkl_cli.model.network import Array, Network, Scope, discrete_parents, exact_nodes
 from bnkl_cli.wording import listed
 
 STATE_WORK = 3  # one state of one node in one row, in cells

@@ -6,12 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnkl_cli.errors import LimitError
-from bnkl_cli.inference.gaussian.divergence import gaussian_kl_terms
 from bnkl_cli.inference.local import LOG_2_PI_E, expectation, log, normal_entropy, row_entropy, row_kl
-from bnkl_cli.measures.determinism import exact_evidence, exact_nodes, verdict
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.terms import ROUNDING, Fault, Terms, total_of
-from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, discrete_parents
+from bnkl_cli.model.network import (
+    Array,
+    DiscreteNode,
+    GaussianNode,
+    Network,
+    Node,
+    Scope,
+    discrete_parents,
+    exact_nodes,
+)
 from bnkl_cli.wording import listed
 
 
@@ -77,6 +84,9 @@ def kl_terms(reference: Reference, q: Network, *, discrete_only: bool = False) -
             family = (*q.parents[i], i)
             faults.append(Fault(i, family, family_marginal(reference, q, i) * (q.discrete[i].table == 0), "zero-in-q"))
     if continuous:
+        from bnkl_cli.inference.gaussian.divergence import gaussian_kl_terms
+        from bnkl_cli.measures.determinism import exact_evidence, verdict
+
         terms, warnings = gaussian_kl_terms(marginals, q, continuous)
         values[list(terms)] = list(terms.values())
         faults += verdict(p, q, exact_evidence(marginals, q, exact), infinite_anyway=bool(faults))

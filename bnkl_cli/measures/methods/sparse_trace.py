@@ -9,14 +9,13 @@ from bnkl_cli.inference.gaussian.residuals import request_for
 from bnkl_cli.inference.gaussian.routes import plan_for
 from bnkl_cli.inference.local import normal_entropy
 from bnkl_cli.limits import CELL_BYTES
-from bnkl_cli.measures.determinism import exact_nodes
 from bnkl_cli.measures.methods import mixture_trace, sparse_discrete_trace, sparse_gaussian_trace
 from bnkl_cli.measures.methods.sparse import changed_nodes
 from bnkl_cli.measures.notation import MOST_COLUMNS, MOST_NODES, both_graphs, closed, states_in, term_steps
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.steps import Part, Step
 from bnkl_cli.measures.terms import Terms
-from bnkl_cli.model.network import Network, Scope, switches_of
+from bnkl_cli.model.network import Network, Scope, exact_nodes, switches_of
 from bnkl_cli.wording import byte_size, counted, listed, magnitude
 
 MOST_COMPONENTS_LISTED = 1024

@@ -156,8 +156,8 @@ def reached_zeros(p: Posterior, q: Posterior) -> list[Fault]:
 
 def _with_gaussian_kl(sums: Sums, p: Posterior, q: Posterior, method: Method) -> Sums:
     """It is the KL of two networks that share P's discrete part, and so have no other terms."""
-    from bnkl_cli.measures.determinism import exact_nodes
     from bnkl_cli.measures.methods import global_, sparse
+    from bnkl_cli.model.network import exact_nodes
 
     tables = p.tables(switches_in(*sums.regressions))
     kept = sorted({*tables, *sums.regressions[0]})
