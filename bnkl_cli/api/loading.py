@@ -53,14 +53,23 @@ def _read(file: InputFile) -> Network:
     try:
         return network_in(file)
     except InputError:
-        from bnkl_cli.formats.graphs.reading import form_of
-
-        if not form_of(file):
+        if not _is_graph(file):
             raise
     raise InputError(
         f"{file.name}: this looks like a graph with no parameters. As a candidate of `bnkl compare`, it gets the least "
         "KL that it allows; `bnkl fit` gives it parameters."
     )
+
+
+def _is_graph(file: InputFile) -> bool:
+    """Its first lines are not enough to go by: a table of numbers starts like an adjacency matrix."""
+    from bnkl_cli.formats.graphs.reading import form_of
+
+    try:
+        form = form_of(file)
+        return form is not None and bool(form.read(file))
+    except InputError:
+        return False
 
 
 def _converted(item: object, name: str | None) -> Network:

@@ -81,6 +81,17 @@ def test_a_noisy_max_root_is_its_leak(write):
     assert chances_of_on(write(text.replace("LEAK", "<parameters>0.25 0.75</parameters>"))) == list(ROWS.values())
 
 
+def test_a_repeated_table_is_read_for_each_node_by_its_own_parents(write):
+    rows = "{ (x) 0.1, 0.9; (y) 0.4, 0.58; }"
+    text = BIF_HEAD + "variable R { type discrete [2] {y, x}; } probability (R) { table 0.5, 0.5; }"
+    text += "".join(f"variable {name} {{ type discrete [2] {{on, off}}; }}" for name in "DE")
+    text += f"probability (C | A) {rows} probability (D | A) {rows} probability (E | R) {rows}"
+    assert "rescaled 3 rows" in load(write(text)).warnings[0]
+    network = load(write(text.replace("0.58", "0.6")))
+    assert [network.nodes[i].table[:, 0].tolist() for i in (2, 4, 5)] == [[0.1, 0.4], [0.1, 0.4], [0.4, 0.1]]
+    assert not np.shares_memory(network.nodes[2].table, network.nodes[4].table)
+
+
 def test_a_wildcard_stands_for_any_state(write):
     path = write(BIF_HEAD + "probability (C | A, B) { (*, u) 0.1, 0.9; (y, v) 0.2, 0.8; default 0.3, 0.7; }")
     assert chances_of_on(path) == [0.1, 0.3, 0.3, 0.1, 0.2, 0.3]

@@ -11,7 +11,8 @@ from oracle import random_pair, random_spec
 from bnkl_cli import InputError, kl, load
 from bnkl_cli.formats.networks.builder import clean_name
 from bnkl_cli.formats.networks.writing import NETWORK_FORMATS, write_network
-from bnkl_cli.formats.tables.table import DataTable, written
+from bnkl_cli.formats.tables.table import open_table
+from bnkl_cli.formats.tables.writing import written
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.network import DiscreteNode, Network, Variable
@@ -68,7 +69,7 @@ def test_sampled_rows_read_back(tmp_path_factory, data):
     network = data.draw(awkward_networks(folder, ["clg"]))
     (rows,) = sample_rows(network, 20, 0, Limits())
     (folder / "rows").write_text("".join(written(network.variables, [rows])), "utf-8")
-    (back,) = DataTable(str(folder / "rows")).chunks(network.variables, range(len(network.nodes)))
+    (back,) = open_table(str(folder / "rows")).chunks(network.variables, range(len(network.nodes)))
     assert all(np.array_equal(column, back.columns[i]) for i, column in rows.columns.items())
 
 
