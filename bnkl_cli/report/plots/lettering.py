@@ -48,15 +48,20 @@ def height_of(text: str, size: float = SIZE) -> float:
 
 
 def wrapped(text: str, width: float, size: float = SIZE, weight: str = "normal") -> str:
-    """Broken after a blank, `_` or `/`. A longer word stays whole."""
-    first, *words = re.split(r"(?<=[ _/])", text)
+    """Broken between facts or, if one is too long, after a blank, `_` or `/`. A longer word stays whole."""
+
+    def fits(line: str) -> bool:
+        return width_of(line.rstrip(), size, weight) <= width
+
+    facts = re.split(f"(?<={SEPARATOR})", text)
+    first, *pieces = (piece for fact in facts for piece in ([fact] if fits(fact) else re.split(r"(?<=[ _/])", fact)))
     lines = [first]
-    for word in words:
-        if width_of(lines[-1] + word.rstrip(), size, weight) <= width:
-            lines[-1] += word
+    for piece in pieces:
+        if fits(lines[-1] + piece):
+            lines[-1] += piece
         else:
-            lines.append(word)
-    return "\n".join(line.rstrip() for line in lines)
+            lines.append(piece)
+    return "\n".join(line.removesuffix(SEPARATOR).rstrip() for line in lines)
 
 
 def label(name: str) -> str:

@@ -117,6 +117,11 @@ def test_a_term_that_is_only_smoothing_is_not_the_worst(write):
     assert "only smoothing" in words(figure) and "smoothed by 0.001" in words(figure)
 
 
+def test_a_value_that_only_smoothing_keeps_finite_says_so(write):
+    figure = kl(write(coins({"A": 0.5})), write(coins({"A": 0.0})), smooth=1e-3).plot()
+    assert "Without smoothing it is infinite: P reaches 1 zero of Q." in words(figure)
+
+
 def test_an_estimate_does_not_pass_for_exact(bnkl):
     result = kl("asia.bif", "asia-rough.bif", method="monte-carlo", samples=200)
     figure = result.plot()
