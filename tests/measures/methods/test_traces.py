@@ -4,6 +4,7 @@ import re
 import numpy as np
 import pytest
 from oracle import FAMILIES, random_pair, random_spec
+from rational import awkward_pair
 
 from bnkl_cli import entropy, kl
 from bnkl_cli.measures.steps import Equation
@@ -125,6 +126,17 @@ def test_large_means_do_not_hide_a_small_gap(bnkl, write):
     norm = equations(kl(p, q, data=rows, trace=True).steps)["‖x̂(P) − x̂(Q)‖²"]
     assert norm.value == pytest.approx(2 * (5e-8) ** 2, rel=1e-12, abs=0)
     assert "1.00e-12" in bnkl("compose", p).stdout  # a variance, beside a mean of 1e9
+
+
+@pytest.mark.parametrize("method", ["sparse", "approximate"])
+@pytest.mark.parametrize("family", ["gaussian", "clg"])
+@pytest.mark.parametrize("seed", range(5))
+def test_workings_hold_with_cancelling_ancestors_and_large_means(write, method, family, seed):
+    steps = kl(*map(write, awkward_pair(family, seed)), method=method, trace=True).steps
+    worked = [equation for equation in equations(steps).values() if equation.working.startswith("½ [")]
+    assert worked
+    for equation in worked:
+        assert evaluated(equation.working) == pytest.approx(equation.value, rel=2e-3, abs=2e-3)
 
 
 def test_large_means_with_the_arc_reversed(write):
