@@ -16,6 +16,9 @@ from bnkl_cli.limits import CELLS_PER_SECOND, Limits
 RULE_WORK: dict[Rule, float] = {"smallest clique": 6_000, "as listed": 6_000, "least fill-in": 60_000}
 # Another order is tried only if the best so far costs this many times more than the try.
 THRIFT = 50
+# Ties are broken afresh for as long as the sweep costs this many times more than all the tries.
+RETRY_THRIFT = 8
+MOST_TRIES = 32
 PARTS = 4
 # A sweep with no more work than this per variable is mostly overhead, which dividing it would only add to.
 SETTLED_WORK = 8 * STEP_WORK
@@ -73,6 +76,7 @@ class Planner:
                 pending += reversed(_parts(batch))
                 continue
             best = self._improved(batch, whole or self._last_resort(batch, work))
+            best = Plan(list(map(self._reshuffled, best.sweeps)))
             sweeps += best.sweeps
             work += best.work
             overhead += best.step_count * STEP_WORK
@@ -86,6 +90,20 @@ class Planner:
         if len(batch) == 1 or whole.work <= SETTLED_WORK * len(whole.inputs):
             return Plan([whole])
         return self._in_parts(batch, whole.work) or Plan([whole])
+
+    def _reshuffled(self, sweep: Sweep) -> Sweep:
+        """A greedy order's cost turns on how it breaks ties, so a costly sweep is worth a few more tries."""
+        batch = list(sweep.answers)
+        try_work = (RULE_WORK["smallest clique"] + STEP_WORK) * len(sweep.inputs)
+        for attempt in range(1, MOST_TRIES):
+            if sweep.work < RETRY_THRIFT * attempt * try_work:
+                break
+            factors = self._factors_for(batch)
+            # Hashes of integers are the same in every run, and so is the plan.
+            bits = {i: exact * (1 + hash((i, attempt)) % 101 / 1000) for i, exact in self._bits.items()}
+            if order := eliminate(moral_graph([*factors.values(), *batch]), bits, 1e4 * sweep.work, "smallest clique"):
+                sweep = self._costed(factors, batch, order, sweep.work) or sweep
+        return sweep
 
     def _in_parts(self, batch: list[Variables], budget: float) -> Plan | None:
         """A plan of smaller sweeps, if there is one within a budget that also pays for the search."""
@@ -108,7 +126,12 @@ class Planner:
         if not best:
             return None
         self._spent += STEP_WORK * len(factors)
-        sweep = build_sweep(factors, batch, best.order, self._sizes)
+        return self._costed(factors, batch, best, budget)
+
+    def _costed(
+        self, factors: dict[int, Variables], batch: list[Variables], order: Elimination, budget: float
+    ) -> Sweep | None:
+        sweep = build_sweep(factors, batch, order.order, self._sizes)
         sweep = costed(sweep, self._sizes, self._limits.max_cells, budget)
         return sweep if sweep.work <= budget and sweep.peak_cells <= self._limits.max_cells else None
 
