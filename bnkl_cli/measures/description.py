@@ -11,6 +11,12 @@ from bnkl_cli.model.network import Family, Network, discrete_parents, exact_node
 from bnkl_cli.wording import listed
 
 
+class Listed(NamedTuple):
+    name: str
+    states: tuple[str, ...]  # none for a continuous variable
+    parents: tuple[str, ...]
+
+
 class Description(NamedTuple):
     path: str
     family: Family
@@ -25,9 +31,10 @@ class Description(NamedTuple):
     predicted_work: float | None  # in cells: of the entropy, or a KL from a network with the same graph
     predicted_memory: int | None  # in bytes
     warnings: list[str]
+    variables: tuple[Listed, ...] = ()  # if they were asked for
 
 
-def describe(network: Network, limits: Limits) -> Description:
+def describe(network: Network, limits: Limits, *, with_variables: bool = False) -> Description:
     reference, warnings = Reference(network, limits), list(network.warnings)
     try:
         warnings += reference.check_defined_quickly(network)
@@ -55,6 +62,14 @@ def describe(network: Network, limits: Limits) -> Description:
         predicted_work=work,
         predicted_memory=memory,
         warnings=warnings,
+        variables=_listed(network) if with_variables else (),
+    )
+
+
+def _listed(network: Network) -> tuple[Listed, ...]:
+    return tuple(
+        Listed(variable.name, variable.states, tuple(network.names_of(parents)))
+        for variable, parents in zip(network.variables, network.parents)
     )
 
 

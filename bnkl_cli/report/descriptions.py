@@ -2,7 +2,9 @@
 
 from bnkl_cli.limits import CELLS_PER_SECOND
 from bnkl_cli.measures.description import Description
+from bnkl_cli.measures.steps import Grid
 from bnkl_cli.report.blocks import Block, Facts, Headline
+from bnkl_cli.report.records import Record
 from bnkl_cli.report.results import FAMILY_NAMES
 from bnkl_cli.wording import byte_size, counted, magnitude
 
@@ -22,7 +24,26 @@ def description_blocks(found: Description) -> list[Block]:
         ("Parameters", parameters),
         ("Exact inference", _cost(found)),
     ]
-    return [Headline(found.path), Facts(facts)]
+    blocks: list[Block] = [Headline(found.path), Facts(facts)]
+    if found.variables:
+        rows = [
+            [name, ", ".join(states) or "(a number)", ", ".join(parents)] for name, states, parents in found.variables
+        ]
+        blocks.append(Grid("", ["variable", "states", "parents"], rows))
+    return blocks
+
+
+def description_record(found: Description) -> Record:
+    record = found._asdict()
+    del record["variables"]
+    return record | {"variables": [one._asdict() for one in found.variables]} if found.variables else record
+
+
+def description_rows(found: Description) -> list[Record]:
+    """One row for the network, or one for each of its variables if they are listed."""
+    if found.variables:
+        return [{"path": found.path} | one._asdict() for one in found.variables]
+    return [{key: value for key, value in description_record(found).items() if key != "warnings"}]
 
 
 def _cost(found: Description) -> str:
