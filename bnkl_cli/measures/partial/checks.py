@@ -26,19 +26,24 @@ class Mixture(LimitError):
 class Impossible(InputError):
     """Evidence of probability 0."""
 
-    def __init__(self, network: Network, culprits: list[int], evidence: Evidence) -> None:
-        self.network, self.culprits = network, culprits
-        findings = findings_in_words(findings_of(network, {i: evidence[i] for i in culprits}), 30)
-        cause = f"{findings} has probability 0. Change it"
-        if len(culprits) > 1:
-            cause = f"together, {findings} have probability 0. Change one of them"
-        super().__init__(f"{network.source}: the evidence is impossible: {cause}, or leave it out of --given.")
+    network: Network
+    culprits: list[int]
+
+
+def impossible(network: Network, culprits: list[int], evidence: Evidence) -> Impossible:
+    findings = findings_in_words(findings_of(network, {i: evidence[i] for i in culprits}), 30)
+    cause = f"{findings} has probability 0. Change it"
+    if len(culprits) > 1:
+        cause = f"together, {findings} have probability 0. Change one of them"
+    error = Impossible(f"{network.source}: the evidence is impossible: {cause}, or leave it out of --given.")
+    error.network, error.culprits = network, culprits
+    return error
 
 
 def checked_posterior(network: Network, asked: Iterable[int], evidence: Evidence, limits: Limits) -> Posterior:
     posterior = Posterior(network, asked, evidence, limits)
     if evidence and posterior.log_evidence == -math.inf:
-        raise Impossible(network, _culprits(network, evidence, limits), evidence)
+        raise impossible(network, _culprits(network, evidence, limits), evidence)
     if undefined := [i for i in posterior.relevant if i in network.undefined]:
         posterior.marginals.insist_on_support()
         posterior.marginals.prepare(discrete_parents(network.nodes[i]) for i in undefined)

@@ -9,7 +9,7 @@ import numpy as np
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.inference.posterior import Posterior
-from bnkl_cli.measures.partial.checks import Impossible
+from bnkl_cli.measures.partial.checks import Impossible, impossible
 from bnkl_cli.measures.result import Chance, Normal, Result
 from bnkl_cli.measures.settings import Settings
 from bnkl_cli.model.network import Network, Scope
@@ -28,7 +28,7 @@ def centred_on(networks: Sequence[Network], question: Question) -> Iterator[tupl
     try:
         yield moved, question._replace(evidence=evidence)
     except Impossible as error:
-        raise Impossible(error.network, error.culprits, question.evidence) from None
+        raise impossible(error.network, error.culprits, question.evidence) from None
 
 
 def scopes(question: Question) -> list[Scope]:
