@@ -96,4 +96,4 @@ def save(network: NetworkLike, path: Path, *, to: str | None = None) -> None:
     target = os.fsdecode(path)
     kind = format_for(target, to)
     for warning in write_network(load(network), target, kind):
-        warnings.warn(warning, SavingWarning, stacklevel=2)
+        warnings.warn(warning, SavingWarning, stacklevel=3)

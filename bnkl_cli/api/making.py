@@ -114,7 +114,7 @@ def sample(
     frame = as_frame(found.network.variables, found.chunks, int(samples))
     frame.attrs["seed"] = found.seed
     for warning in found.warnings:
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(warning, stacklevel=3)
     return frame
 
 

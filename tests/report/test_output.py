@@ -39,14 +39,6 @@ def test_json_keys(bnkl, arguments, keys):
     assert bnkl.json(*arguments.split()).keys() == ALWAYS | set(keys.split())
 
 
-def test_the_public_surface():
-    assert bnkl_cli.__all__ == ["BnklError", "InputError", "LimitError", "Network", "Result", "entropy", "kl", "load"]
-    with pytest.raises(bnkl_cli.InputError, match="--method"):
-        bnkl_cli.entropy("any.bif", method="fast")
-    with pytest.raises(TypeError, match="units"):
-        bnkl_cli.entropy("any.bif", units="bits")
-
-
 def test_plain_and_csv_are_at_full_precision(bnkl):
     value = bnkl_cli.kl(*PAIR).value
     assert bnkl("kl", *PAIR, "--format", "plain").stdout == f"{value!r}\n"

@@ -1,0 +1,43 @@
+import pickle
+import re
+
+import pytest
+from conftest import ROOT, SAMPLES
+
+import bnkl_cli
+from bnkl_cli.api.messages import reworded
+
+ASIA = SAMPLES / "asia.bif"
+
+
+def test_errors_name_arguments():
+    with pytest.raises(bnkl_cli.InputError, match="`method` must be one of"):
+        bnkl_cli.entropy(ASIA, method="fast")
+    with pytest.raises(bnkl_cli.LimitError, match='Raise `max_work`, or estimate it with method="monte-carlo"'):
+        bnkl_cli.entropy(ASIA, max_work=1)
+    with pytest.raises(TypeError, match="units"):
+        bnkl_cli.entropy(ASIA, units="bits")
+
+
+def test_warnings_and_failed_candidates_do_too():
+    assert bnkl_cli.entropy(ASIA, seed=1).warnings == (
+        '`samples` and `seed` were not used: method="sparse" draws no rows.',
+    )
+    (failure,) = bnkl_cli.compare(SAMPLES / "discrete-p.bif", [SAMPLES / "clg-p.net"]).failed
+    assert "add shared=True" in str(failure.error)
+
+
+def test_every_option_that_the_library_mentions_is_known():
+    folders = ("api", "formats", "inference", "making", "measures", "model")
+    text = "".join(path.read_text("utf-8") for name in folders for path in (ROOT / "bnkl_cli" / name).rglob("*.py"))
+    left = set(re.findall(r"(?<![\w-])--[a-z][a-z-]+", reworded(text)))
+    assert left == {"--format", "--plot"}  # in comments and traces
+
+
+def test_functions_and_errors_cross_between_processes():
+    assert pickle.loads(pickle.dumps(bnkl_cli.kl)) is bnkl_cli.kl
+    with pytest.raises(bnkl_cli.InputError) as caught:
+        bnkl_cli.entropy(ASIA, given={"either": "no", "lung": "yes"})
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+    result = bnkl_cli.kl(ASIA, ASIA, on=iter(["lung"]))
+    assert pickle.loads(pickle.dumps(result)) == result
