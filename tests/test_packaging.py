@@ -1,7 +1,6 @@
 """Installed away from the checkout, bnkl still finds its grammars. The dependencies are this environment's."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -40,12 +39,3 @@ def test_installed(bnkl, tmp_path, route):
     assert str(site) in run(sys.executable, "-c", "import bnkl_cli; print(bnkl_cli.__file__)", env=environment)
     assert "0.687259" in run(site / "bin" / "bnkl", "kl", "discrete-p.bif", "discrete-q.dsc", env=environment)
     assert "5.203343" in run(site / "bin" / "bnkl", "entropy", "clg-p.net", env=environment)
-
-
-def test_imports_run_one_way():
-    below = {"model": [], "formats": ["model"], "inference": ["model"], "measures": ["model", "inference"]}
-    below["report"] = [*below["measures"], "measures"]
-    for layer, allowed in below.items():
-        text = "".join(path.read_text("utf-8") for path in (ROOT / "bnkl_cli" / layer).rglob("*.py"))
-        imported = set(re.findall(r"from bnkl_cli\.(\w+)", text))
-        assert imported <= {layer, *allowed, "errors", "limits", "progress", "wording"}

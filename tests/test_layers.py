@@ -1,0 +1,50 @@
+"""Imports run one way, and a small run loads nothing heavy."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from conftest import ROOT, SAMPLES
+
+ENGINE = ["model", "inference", "measures", "making", "report"]
+MAY_IMPORT = {layer: ENGINE[:at] for at, layer in enumerate(ENGINE)} | {
+    "formats": ["model"],
+    "api": [*ENGINE, "formats"],
+    "commands": [*ENGINE, "formats", "api", "__version__"],
+}
+SHARED = ["errors", "extras", "limits", "progress", "wording"]
+
+
+def source_of(layer):
+    return "".join(path.read_text("utf-8") for path in (ROOT / "bnkl_cli" / layer).rglob("*.py"))
+
+
+def test_every_part_has_its_place():
+    parts = {path.stem for path in (ROOT / "bnkl_cli").iterdir() if not path.name.startswith(("_", "py.typed"))}
+    assert parts == {*MAY_IMPORT, *SHARED}
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_run_one_way(layer):
+    imported = set(re.findall(r"(?:from|import) bnkl_cli(?:\.| import )(\w+)", source_of(layer)))
+    assert imported <= {layer, *MAY_IMPORT[layer], *SHARED}
+    assert bool(re.search(r"^\s*(import|from) click\b", source_of(layer), re.MULTILINE)) == (layer == "commands")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["entropy", "asia.bif"],
+        ["kl", "asia.bif", "asia-rough.bif"],
+        ["distance", "clg-p.net", "clg-q.json"],
+        ["mi", "asia.bif", "lung"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_a_small_run_loads_no_heavy_library(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "bnkl_cli", *arguments]
+    log = subprocess.run(command, cwd=SAMPLES, capture_output=True, encoding="utf-8", check=True).stderr
+    loaded = set(re.findall(r"\| +(\w+)$", log, re.MULTILINE))
+    assert "numpy" in loaded
+    assert not loaded & {"scipy", "pandas", "pyarrow", "matplotlib", "rdata", "gadjid"}
