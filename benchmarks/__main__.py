@@ -3,7 +3,10 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks.suites import SUITES, Setup, unpacked_pairs
+from benchmarks import questions, suites
+from benchmarks.suites import Setup, unpacked_pairs
+
+SUITES = suites.SUITES | {suite.__name__: suite for suite in (questions.mi, questions.distances, questions.questions)}
 
 
 @click.command()
