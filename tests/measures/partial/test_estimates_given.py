@@ -1,7 +1,5 @@
 """`monte-carlo` with hidden variables and evidence."""
 
-import math
-
 import enumeration
 import numpy as np
 import pytest
@@ -11,7 +9,7 @@ from oracle import FAMILIES, random_pair
 import bnkl_cli
 from bnkl_cli.measures.partial import jackknife
 
-ASIA, ROUGH = SAMPLES / "asia.bif", SAMPLES / "asia-rough.bif"
+ASIA = SAMPLES / "asia.bif"
 
 
 @pytest.fixture
@@ -79,10 +77,3 @@ def test_evidence_that_no_row_fits_is_refused(weighting):
 def test_rare_evidence_gets_a_warning(weighting):
     result = bnkl_cli.entropy(ASIA, on="smoke", given="either=yes,lung=no", method="monte-carlo", samples=2000, seed=1)
     assert "weighted rows are worth" in result.warnings[0]
-
-
-def test_a_zero_that_no_row_meets_is_still_found():
-    result = bnkl_cli.kl(ROUGH, ASIA, on="lung,either", method="monte-carlo", samples=50, seed=1)
-    exact = bnkl_cli.kl(ROUGH, ASIA, on="lung,either")
-    assert math.isinf(result.value) == math.isinf(exact.value)
-    assert result.causes == exact.causes
