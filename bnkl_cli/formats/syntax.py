@@ -14,6 +14,7 @@ from bnkl_cli.model.network import Array
 from bnkl_cli.wording import shortened
 
 STRING = r'"(?:[^"\\]++|\\[\s\S])*+"'
+NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?![\w.])"  # without its sign
 C_COMMENT = r"(?<![a-z]:)//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)"  # but for the slashes of a URL
 
 _TERMINALS_IN_WORDS = {

@@ -10,7 +10,7 @@ from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.attributes import Attributes, attributes_of, value_of, value_offset
 from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
 from bnkl_cli.formats.source import Source, check_nesting
-from bnkl_cli.formats.syntax import C_COMMENT, STRING, Block, numbers_in, parse, unquoted, without_comments
+from bnkl_cli.formats.syntax import C_COMMENT, NUMBER, STRING, Block, numbers_in, parse, unquoted, without_comments
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.wording import counted, listed, shortened
 
@@ -131,7 +131,7 @@ def _results(source: Source, family: FamilyBuilder, attributes: Attributes) -> l
     positions: dict[str, int | None] = dict.fromkeys(_NO_VALUE)
     if _is_discretised(attributes) and "levels" in attributes:
         bounds = _numbers(source, attributes["levels"])[: len(family.states) + 1]
-        numeric = {result for result in results if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", result)}
+        numeric = {result for result in results if re.fullmatch(f"[-+]?{NUMBER}", result)}
         positions |= {result: at for result in numeric if (at := _interval_of(float(result), bounds)) is not None}
     elif family.builder.variables[family.child].states_named:
         positions |= {state: at for at, state in enumerate(family.states)}

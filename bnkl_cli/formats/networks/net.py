@@ -14,16 +14,15 @@ from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
 from bnkl_cli.formats.networks.name_lists import INTERVAL
 from bnkl_cli.formats.networks.spelling import TRUE_NAME, family_header, identifiers, rows_as_text, stand_in_warnings
 from bnkl_cli.formats.source import Source, check_nesting
-from bnkl_cli.formats.syntax import STRING, Block, numbers_in, parse, quoted, unquoted, without_comments
+from bnkl_cli.formats.syntax import NUMBER, STRING, Block, numbers_in, parse, quoted, unquoted, without_comments
 from bnkl_cli.model.network import DiscreteNode, GaussianNode, Network
 from bnkl_cli.wording import shortened
 
-_NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?![\w.])"
 _NAME = r"[\w.]++"
 _NORMAL = re.compile(
-    rf"[\s(),]*+normal\s*+\(((?:[^,()]++|\(\s*+[-+]?{_NUMBER}\s*+\))*+),\s*+([-+]?{_NUMBER})\s*+\)", re.IGNORECASE
+    rf"[\s(),]*+normal\s*+\(((?:[^,()]++|\(\s*+[-+]?{NUMBER}\s*+\))*+),\s*+([-+]?{NUMBER})\s*+\)", re.IGNORECASE
 )
-_TERM = re.compile(rf"([-+\s]*+)(?:({_NUMBER})(?:\s*+\*\s*+({_NAME}))?|({_NAME})(?:\s*+\*\s*+([-+]?{_NUMBER}))?)\s*+")
+_TERM = re.compile(rf"([-+\s]*+)(?:({NUMBER})(?:\s*+\*\s*+({_NAME}))?|({_NAME})(?:\s*+\*\s*+([-+]?{NUMBER}))?)\s*+")
 _ITEM = re.compile(rf'{STRING}|(?:{INTERVAL}|(?<=\w)\([^()"]*+\)|[^\s(),"])++')
 _IDENTIFIER = (
     r"(?a)(?!(net|class|node|discrete|continuous|potential|decision|utility|data|states|normal|experience)$)"
