@@ -13,6 +13,7 @@ import click
 from bnkl_cli import __version__
 from bnkl_cli.commands.streams import drop_what_cannot_be_written, prepare_streams, say
 from bnkl_cli.errors import BnklError, LimitError
+from bnkl_cli.formats.networks.catalogue import FORMATS_READ
 from bnkl_cli.wording import did_you_mean
 
 COMMANDS = ("entropy", "kl", "distance", "compare", "mi", "info", "compose", "decompose", "fit", "sample", "convert")
@@ -71,22 +72,24 @@ class _Commands(click.Group):
         raise click.exceptions.Exit(code)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+_HELP = f"""Exact entropy and Kullback-Leibler divergence of Bayesian networks: discrete, Gaussian and conditional
+linear Gaussian.
+
+Reads {FORMATS_READ}, plain or gzipped. A file named - is standard input.
+
+\b
+Examples:
+  bnkl entropy asia.bif
+  bnkl kl truth.bif learned.bif --by-node
+
+Exits with 0 for a result, 1 above --fail-above, 2 for bad input, and 3 over a resource limit.
+"""
+
+
+@click.group(cls=_Commands, help=_HELP, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="bnkl", message="%(prog)s %(version)s")
 def cli() -> None:
-    """Exact entropy and Kullback-Leibler divergence of Bayesian networks: discrete, Gaussian and conditional
-    linear Gaussian.
-
-    Reads BIF, Hugin NET, DSC, XMLBIF, XDSL, bnlearn's .rds, .rda and JSON, and pgmpy's Gaussian JSON, plain or
-    gzipped. A file named - is standard input.
-
-    \b
-    Examples:
-      bnkl entropy asia.bif
-      bnkl kl truth.bif learned.bif --by-node
-
-    Exits with 0 for a result, 1 above --fail-above, 2 for bad input, and 3 over a resource limit.
-    """
+    pass
 
 
 def main() -> None:
