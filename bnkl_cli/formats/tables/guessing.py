@@ -31,7 +31,7 @@ def guess_variables(
     names = [*names, *spare]
     with table.opened(names) as sheet:
         positions = Columns(sheet, names).of(range(len(names)))
-        spellings, row_count = _spellings(sheet, [at for at in positions.values() if at not in sheet.declared])
+        spellings, row_count = _spellings(table, sheet, [at for at in positions.values() if at not in sheet.declared])
     most_codes = min(MOST_NUMERIC_STATES, math.inf if table.weights else row_count / 2)
     variables, warnings, coded = [], [], []
     for name, at in zip(names, positions.values()):
@@ -54,11 +54,11 @@ def guess_variables(
     return variables, warnings
 
 
-def _spellings(sheet: Sheet, positions: list[int]) -> tuple[dict[int, set[str]], int]:
+def _spellings(table: DataTable, sheet: Sheet, positions: list[int]) -> tuple[dict[int, set[str]], int]:
     """Each column's different cells, until it has too many to be discrete; and how many rows that took."""
     found: dict[int, set[str]] = {at: set() for at in positions}
     row_count = 0
-    for batch in sheet.batches(positions) if positions else ():
+    for batch in table.batches(sheet, positions) if positions else ():
         row_count += len(batch.lines)
         for at in positions:
             found[at].update(spelled(batch.columns[at]).spellings)

@@ -13,6 +13,7 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.formats.source import STDIN, display_name, opened
 from bnkl_cli.formats.tables.cells import BadCell, NumberReader, StateReader, Values, spelled
 from bnkl_cli.formats.tables.columns import Columns
+from bnkl_cli.formats.tables.memory import Memory
 from bnkl_cli.formats.tables.opening import opened_sheet
 from bnkl_cli.formats.tables.sheet import Batch, Sheet
 from bnkl_cli.formats.tables.spelling import AnyLabels, Labels, MissingMarks
@@ -39,6 +40,7 @@ class DataTable:
         self.missing, self.weights = missing, weights
         self.warnings: list[str] = []
         self._sheet: Sheet | None = None  # the one being read
+        self._memory: Memory | None = None
 
     def place(self, line: int) -> str:
         assert self._sheet
@@ -49,16 +51,21 @@ class DataTable:
         """This table or, if it comes through a pipe, a copy that can be read twice."""
         source = self._source
         if not isinstance(source, str) or (source != STDIN and (os.path.isfile(source) or not os.path.exists(source))):
+            self._memory = self._memory or Memory()
             yield self
             return
         with TemporaryDirectory() as folder:
             path = os.path.join(folder, "rows")
             with opened(source) as stream, open(path, "wb") as copy:
                 shutil.copyfileobj(stream, copy)
-            yield DataTable(path, self.name, self.missing, self.weights)
+            with DataTable(path, self.name, self.missing, self.weights).rereadable() as table:
+                yield table
 
     def opened(self, names: Sequence[str]) -> AbstractContextManager[Sheet]:
         return opened_sheet(self._source, self.name, Labels(names) if names else AnyLabels())
+
+    def batches(self, sheet: Sheet, positions: Collection[int]) -> Iterator[Batch]:
+        return self._memory.batches(sheet, positions) if self._memory else sheet.batches(positions)
 
     def other_headings(self, names: Sequence[str]) -> list[str]:
         """Those of the columns that are neither these variables, nor the rows' names or counts."""
@@ -72,7 +79,7 @@ class DataTable:
             self._sheet = sheet
             reading = _Reading(sheet, variables, needed, optional, self.missing, self.weights)
             has_rows = False
-            for batch in sheet.batches(reading.positions):
+            for batch in self.batches(sheet, reading.positions):
                 rows = reading.rows(batch)
                 if rows.size:
                     has_rows = True
@@ -106,6 +113,7 @@ class _Reading:
         self._marks: Counter[str] = Counter()
         self._with_gaps: set[int] = set()
         self._has_lines = False
+        self._warnings: list[str] = []
 
     def rows(self, batch: Batch) -> Rows:
         """Without those that count 0 times, or have no value at all."""
@@ -114,7 +122,7 @@ class _Reading:
         try:
             found |= {i: self._values(batch, i, at) for i, at in self._optional.items()}
         except InputError as error:
-            self._sheet.warnings.append(f"{error} The value does not need that column, but log_loss does.")
+            self._warnings.append(f"{error} The value does not need that column, but log_loss does.")
             self._optional = {}
         gaps = {i: column.gaps for i, column in found.items() if column.gaps is not None}
         for i in gaps:
@@ -157,7 +165,7 @@ class _Reading:
         return "every row has a count of 0."
 
     def warnings(self) -> list[str]:
-        name, warnings = self._sheet.name, list(self._sheet.warnings)
+        name, warnings = self._sheet.name, [*self._sheet.warnings, *self._warnings]
         if nameless := [i for i in self._states if not self._variables[i].states_named]:
             warnings.append(
                 f"{name}: the states of {self._names(nameless)} have no names in the network, so the cells "

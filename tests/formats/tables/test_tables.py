@@ -6,7 +6,8 @@ import random
 import pytest
 from test_reading import mutated
 
-from bnkl_cli import BnklError, InputError
+from bnkl_cli import BnklError, InputError, fit
+from bnkl_cli.formats.tables.delimited import Delimited
 from bnkl_cli.formats.tables.table import open_table
 from bnkl_cli.model.network import Variable
 from bnkl_cli.progress import listener
@@ -61,6 +62,17 @@ def test_rows_and_lines_do_not_depend_on_where_blocks_end(write, monkeypatch, se
     line = text.count("\n") + 1
     with pytest.raises(InputError, match=f"line {line}, column X: oops"):
         read(write(text + "TRUE,1,oops,\n"))
+
+
+@pytest.mark.parametrize(("room", "parsings"), [(2**20, 1), (3000, 2)])
+def test_a_table_of_states_is_parsed_once_if_it_fits_in_memory(write, monkeypatch, room, parsings):
+    monkeypatch.setattr("bnkl_cli.formats.tables.memory.MAX_KEPT_BYTES", room)
+    monkeypatch.setattr("bnkl_cli.formats.tables.delimited.MAX_BLOCK_LENGTH", 500)
+    calls, batches = [], Delimited.batches
+    monkeypatch.setattr(Delimited, "batches", lambda *arguments: calls.append(1) or batches(*arguments))
+    network = fit(write("A,B\n" + "x,u\nx,v\nx,NA\n" * 300 + "y,u\n" * 100), "[A][B|A]")
+    assert [node.table.tolist() for node in network.nodes] == [[0.9, 0.1], [[0.5, 0.5], [1, 0]]]
+    assert len(calls) == parsings and "NA (300)" in network.warnings[0]
 
 
 def test_progress_follows_a_compressed_file(write):
