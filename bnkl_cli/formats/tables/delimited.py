@@ -13,7 +13,7 @@ from pyarrow import csv as arrow_csv
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.formats.tables.header import LINES_SEARCHED, find_header, has_row_names, no_header, readings, rows_below
-from bnkl_cli.formats.tables.sheet import FEWEST_ROWS, Batch, Sheet, batches_of
+from bnkl_cli.formats.tables.sheet import FEWEST_ROWS, MOST_ROWS, Batch, Sheet, batches_of
 from bnkl_cli.formats.tables.spelling import Labels
 from bnkl_cli.formats.tables.text import Text
 from bnkl_cli.wording import counted
@@ -45,7 +45,8 @@ class Delimited(Sheet):
         self.headings = ["", *header.cells] if self._has_row_names(top) else header.cells
         self._width = 1 + max(at for at, heading in enumerate(self.headings) if heading.strip())
         self._first_rows = rows_below(top, header, LINES_SEARCHED)
-        self._block_length = min(max(BLOCK_LENGTH, FEWEST_ROWS * len(top[-1])), MAX_BLOCK_LENGTH)
+        row_length = sum(map(len, top)) // len(top)
+        self._block_length = min(max(BLOCK_LENGTH, FEWEST_ROWS * row_length), MOST_ROWS * row_length, MAX_BLOCK_LENGTH)
         self._line = header.next_line  # how many have been read
         for _ in range(header.next_line):
             next(text)

@@ -15,6 +15,7 @@ from bnkl_cli.wording import listed, shortened
 
 MOST_NUMERIC_STATES = 20
 MOST_STATES = 1000
+ROWS_THAT_SETTLE = 50
 _SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "average"}
 # As a spreadsheet formats them: (0.7), 0.7-, $1,200.50, 12%.
 _FORMATTED_NUMBER = re.compile(r"\(?[-+−]?[$€£¥]? ?\d+([ ,.'\u00a0\u202f]\d{3})*([.,]\d+)? ?[%$€£]?[-)]?")
@@ -55,17 +56,30 @@ def guess_variables(
 
 
 def _spellings(table: DataTable, sheet: Sheet, positions: list[int]) -> tuple[dict[int, set[str]], int]:
-    """Each column's different cells, until it has too many to be discrete; and how many rows that took."""
+    """Each column's different cells, until it is plainly not discrete; and how many rows that took."""
     found: dict[int, set[str]] = {at: set() for at in positions}
-    row_count = 0
+    unsettled, row_count = set(positions), 0
     for batch in table.batches(sheet, positions) if positions else ():
         row_count += len(batch.lines)
-        for at in positions:
-            found[at].update(spelled(batch.columns[at]).spellings)
-        positions = [at for at in positions if len(found[at]) <= 2 * MOST_STATES]
-        if not positions:
+        for at in list(unsettled):
+            column = batch.columns[at]
+            if not found[at] and _are_measurements(table, first := spelled(column[:ROWS_THAT_SETTLE]).spellings):
+                found[at].update(first)
+                unsettled.remove(at)
+                continue
+            found[at].update(spelled(column).spellings)
+            if len(found[at]) > 2 * MOST_STATES:
+                unsettled.remove(at)
+        if not unsettled:
             break
     return found, row_count
+
+
+def _are_measurements(table: DataTable, spellings: list[str]) -> bool:
+    """Whether they are many, and all numbers, and not all whole."""
+    cells = [cell for cell in spellings if cell not in table.missing]
+    numbers = [number for number in map(as_number, cells) if number is not None]
+    return len(numbers) == len(cells) > MOST_NUMERIC_STATES and not all(map(float.is_integer, numbers))
 
 
 def _states(table: DataTable, spellings: set[str], most_codes: float) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from bnkl_cli.model.network import Array
 
 CELLS_PER_BATCH = 400_000
 FEWEST_ROWS = 200  # in a batch of a wide table, where each column has a fixed cost
+MOST_ROWS = 50_000
 
 
 class Batch(NamedTuple):
@@ -40,7 +41,7 @@ class Sheet(ABC):
 
 
 def rows_per_batch(width: int) -> int:
-    return max(FEWEST_ROWS, CELLS_PER_BATCH // max(width, 1))
+    return min(max(FEWEST_ROWS, CELLS_PER_BATCH // max(width, 1)), MOST_ROWS)
 
 
 def batches_of(
