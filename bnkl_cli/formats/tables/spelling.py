@@ -10,7 +10,7 @@ from bnkl_cli.wording import looks_like_formula
 
 NUMBER = r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
 _NUMBER = re.compile(NUMBER)
-_USUAL_MARKS = ("NA", "NaN", "n/a", "#N/A", "<NA>", "?", "*")
+_USUAL_MARKS = ("NA", "NaN", "-nan", "+nan", "n/a", "#N/A", "<NA>", "?", "*")
 _MARKS_AMONG_NUMBERS = ("None", "null")
 
 

@@ -21,7 +21,7 @@ def numbers(network):
 
 
 def test_none_is_a_state_among_words_and_missing_among_numbers(write):
-    network = fit(write("Pain,Dose,Age\nNone,1,1.5\nNone,None,null\nmild,1,2.5\nnull,1,None\n"), "[Pain][Dose][Age]")
+    network = fit(write("Pain,Dose,Age\nNone,1,1.5\nNone,None,null\nmild,1,2.5\nnull,1,None\n,,-nan\n"), "[Pain][Dose][Age]")
     assert shares(network) == {"None": 0.5, "mild": 0.25, "null": 0.25}
     assert shares(network, 1) == {"1": 1}
     assert network.nodes[2].coefficients == pytest.approx([2])
