@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from bnkl_cli.inference.row_sums import negated, regression_of, summed
 from bnkl_cli.measures.methods.row_estimators import Estimate
 from bnkl_cli.measures.methods.sparse_gaussian_trace import regression_in_words
 from bnkl_cli.measures.notation import MOST_NODES, both_graphs, closed, left_out, partial_order, short, term_steps
 from bnkl_cli.measures.steps import Cell, Equation, Grid, Part, Step
-from bnkl_cli.model.data import Rows
-from bnkl_cli.model.network import Array, Network, exact_nodes
+from bnkl_cli.model.network import Network, exact_nodes
 from bnkl_cli.wording import counted, listed
 
 ROWS_SHOWN = 10
@@ -45,42 +45,41 @@ def kl_steps(p: Network, q: Network, found: Estimate) -> list[Step]:
 
 
 def _rows_note(found: Estimate) -> str:
+    if _has_gaps(found):
+        return f"Each term is a mean over those n of the {counted(found.samples, 'row')} that are complete for it."
     return f"Each term is a mean over n = {counted(found.samples, 'row')}."
+
+
+def _has_gaps(found: Estimate) -> bool:
+    return any(round(count) < found.samples for count in found.counts.tolist() if count)
 
 
 def _uncertainty_step(found: Estimate) -> Step:
     error = Equation("standard error", "", found.standard_error)
+    if _has_gaps(found):
+        return Step("The uncertainty", "√ Σ over rows of (Σ over nodes of (value − term) / √(n (n − 1)))²", [error])
     return Step("The uncertainty", "standard deviation of the rows' totals / √n", [error])
-
-
-def _gaps(p: Network, q: Network, i: int, rows: Rows) -> Array:
-    """x̂(P) − x̂(Q), from the differences of the parameters: large fitted values would lose a small gap."""
-    ours, theirs = p.gaussian[i], q.gaussian[i]
-    slopes = dict(zip(ours.regressors, ours.coefficients[1:]))
-    for j, slope in zip(theirs.regressors, theirs.coefficients[1:]):
-        slopes[j] = slopes.get(j, 0.0) - slope
-    gaps = np.full(rows.size, ours.coefficients[0] - theirs.coefficients[0])
-    for j, slope in slopes.items():
-        gaps += slope * rows.columns[j]
-    return gaps
 
 
 def _fitted_step(p: Network, q: Network, i: int, found: Estimate) -> Step:
     name = p.names[i]
     term = found.terms.values[i].item()
-    ours, _ = found.first_rows.regression(p, i)
-    theirs, _ = found.first_rows.regression(q, i)
+    first = found.first_rows.complete_for({*p.parents[i], *q.parents[i]})
+    n = found.counts[i].item()
+    ours, _ = first.regression(p, i)
+    theirs, _ = first.regression(q, i)
     rows: list[list[Cell]] = [
         [k + 1, *pair] for k, pair in enumerate(np.column_stack([ours, theirs])[:ROWS_SHOWN].tolist())
     ]
     parts: list[Part] = [regression_in_words(p, i, label="P: "), regression_in_words(q, i, label="Q: ")]
     parts.append(Grid("Fitted values", ["row", "x̂(P)", "x̂(Q)"], rows))
-    parts += left_out(found.samples - len(rows), "more row")
+    parts += left_out(max(round(n) - len(rows), 0), "more row")
     v, w = float(p.gaussian[i].variance), float(q.gaussian[i].variance)  # σ² and σ'²
-    n = found.samples
-    norm = float(np.square(_gaps(p, q, i, found.first_rows)).sum())
-    if n > len(ours):  # the later rows are gone, but the term holds their sum
-        norm = max(2 * term - (v / w - 1 - math.log(v / w)), 0.0) * n * w
-    working = f"½ (log({short(w)}/{short(v)}) + {short(v)}/{short(w)} − 1) + {short(norm)} / ({2 * n}·{short(w)})"
+    norm = max(2 * term - (v / w - 1 - math.log(v / w)), 0.0) * n * w  # later rows are gone, but the term has their sum
+    if first.weights is None and first.size == n:
+        p_mean, _ = regression_of(p.gaussian[i], first, p.sizes)
+        q_mean, q_variance = regression_of(q.gaussian[i], first, p.sizes)
+        norm = float(np.square(summed(first, p_mean + negated(q_mean), q_variance)).sum())
+    working = f"½ (log({short(w)}/{short(v)}) + {short(v)}/{short(w)} − 1) + {short(norm)} / ({2 * n:.12g}·{short(w)})"
     parts += [Equation("‖x̂(P) − x̂(Q)‖²", "", norm), Equation(f"KL at {name}", working, term)]
     return Step(f"The term of {name}", REGRESSION_TERM, parts)

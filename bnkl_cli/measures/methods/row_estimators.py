@@ -38,6 +38,7 @@ class Estimate(NamedTuple):
     standard_error: float
     samples: int
     first_rows: Rows
+    counts: Array  # how many rows were complete for each node
     by_own_value: frozenset[int] = frozenset()  # the nodes for which the closed form does not hold
     seed: int | None = None  # if the rows were drawn
     log_loss: float | None = None
@@ -64,8 +65,7 @@ def _estimate(
     term: Callable[[int, Rows], Array],
     chunks: Iterable[Rows],
     source: str,
-) -> tuple[Estimate, Array]:
-    """Also gives how many rows each node had."""
+) -> Estimate:
     means = RowMeans(len(network.nodes), scopes, term)
     first, count = None, 0.0
     for rows in chunks:
@@ -80,7 +80,7 @@ def _estimate(
         )
     terms = Terms(means.values, total_of(means.values), [], [])
     error = means.standard_error if count > 1 else math.inf
-    return Estimate(terms, error, round(count), first), means.counts
+    return Estimate(terms, error, round(count), first, means.counts)
 
 
 def _doubt_of_no_error(found: Estimate) -> list[str]:
@@ -122,7 +122,7 @@ def estimate_entropy(p: Network, chunks: Iterable[Rows], source: str = "") -> Es
     def term(i: int, rows: Rows) -> Array:
         return tables[i].take(rows.configurations(scopes[i], p.sizes))
 
-    found, _ = _estimate(p, scopes, term, chunks, source)
+    found = _estimate(p, scopes, term, chunks, source)
     if any(table.min() < table.max() for table in tables):
         found = found.warning_first(_doubt_of_no_error(found))
     return found.warning_first(degenerate_entropy_warnings(p, found.terms.values))
@@ -165,12 +165,12 @@ class KLEstimator:
     ) -> Estimate:
         """If no row meets a zero of Q's tables, `exact_zeros` may know which of them P reaches."""
         p, q = self._p, self._q
-        found, counts = _estimate(p, self.scopes, self._term, chunks, self._data.name if self._data else "")
+        found = _estimate(p, self.scopes, self._term, chunks, self._data.name if self._data else "")
         faults = [
             Fault(i, (*q.parents[i], i), masses, "zero-in-q") for i, masses in self._zero_masses.items() if masses.any()
         ]
         faults += verdict(p, q, list(self._evidence.values()), infinite_anyway=bool(faults))
-        faults = [fault._replace(masses=fault.masses / counts[fault.node]) for fault in faults]
+        faults = [fault._replace(masses=fault.masses / found.counts[fault.node]) for fault in faults]
         warnings: list[str] = []
         if not faults:
             faults, warnings = self._unmet_zeros(exact_zeros() if self._zero_masses else [])
