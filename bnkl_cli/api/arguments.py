@@ -58,7 +58,8 @@ def check_draws(samples: int | None, seed: int | None) -> None:
         raise InputError("--seed must be at least 0.")
 
 
-def settings_from(options: Options, smooth: float | None = None) -> Settings:
+def settings_from(options: Options, smooth: float | None = None, *, fits: bool = False) -> Settings:
+    """If the caller `fits` graphs to a table, `missing` and `weights` are for that one too."""
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     path = options.get("data")
@@ -77,6 +78,9 @@ def settings_from(options: Options, smooth: float | None = None) -> Settings:
         raise InputError("--undefined must be uniform.")
     if method == "empirical" and path is None:
         raise InputError("--method empirical needs rows. Give them with --data FILE.")
+    for name in "missing", "weights":
+        if options.get(name) is not None and path is None and not fits:
+            raise InputError(f"--{name} is for a table of rows. Give one with --data FILE.")
     check_draws(samples, seed)
     if smooth is not None and not 0 <= smooth <= 1:
         raise InputError("--smooth must be from 0 to 1, like 1e-6.")

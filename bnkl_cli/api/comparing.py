@@ -82,7 +82,7 @@ def compare(
     gives a table to fit it on, with a Dirichlet prior worth `prior` rows. A bad candidate raises nothing: it goes
     to the ranking's `failed`.
     """
-    settings = settings_from(options, smooth)
+    settings = settings_from(options, smooth, fits=fit is not None)
     if prior is not None and fit is None:
         raise InputError("--prior is for fitting the graphs. Give their rows with --fit.")
     if prior is not None and not 0 < prior < math.inf:

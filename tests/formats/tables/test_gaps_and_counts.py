@@ -21,7 +21,9 @@ def numbers(network):
 
 
 def test_none_is_a_state_among_words_and_missing_among_numbers(write):
-    network = fit(write("Pain,Dose,Age\nNone,1,1.5\nNone,None,null\nmild,1,2.5\nnull,1,None\n,,-nan\n"), "[Pain][Dose][Age]")
+    network = fit(
+        write("Pain,Dose,Age\nNone,1,1.5\nNone,None,null\nmild,1,2.5\nnull,1,None\n,,-nan\n"), "[Pain][Dose][Age]"
+    )
     assert shares(network) == {"None": 0.5, "mild": 0.25, "null": 0.25}
     assert shares(network, 1) == {"1": 1}
     assert network.nodes[2].coefficients == pytest.approx([2])
@@ -135,3 +137,14 @@ def test_formatted_numbers_are_not_taken_for_states(write):
 def test_a_word_among_codes_is_a_state_with_a_warning():
     network = fit(pd.DataFrame({"Doors": ["2", "3", "4", "more"] * 3}), "[Doors]")
     assert len(shares(network)) == 4 and "kept more as a state among numbers" in network.warnings[0]
+
+
+def test_the_trace_shows_only_a_nodes_own_rows(bnkl, write):
+    p, q = write(gaussian_net(A="0, 1", B="A, 1")), write(gaussian_net(A="0, 1", B="0, 1"))
+    trace = bnkl("kl", p, q, "--data", write("A,B,n\n,5,1\n1,5,2\n3,5,1\n"), "--weights", "n", "--trace").stdout
+    assert "of the 4 rows that are complete" in trace and "11 / (6·1)" in trace
+
+
+def test_marks_and_counts_need_a_table(bnkl):
+    assert "--weights is for a table" in bnkl.error("entropy", "asia.bif", "--weights", "n")
+    assert "--missing is for a table" in bnkl.error("compare", "asia.bif", "asia.bif", "--missing", "?")
