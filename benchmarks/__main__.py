@@ -3,10 +3,11 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import questions, suites
+from benchmarks import questions, suites, tables
 from benchmarks.suites import Setup, unpacked_pairs
 
 SUITES = suites.SUITES | {suite.__name__: suite for suite in (questions.mi, questions.distances, questions.questions)}
+SUITES["tables"] = tables.tables
 
 
 @click.command()
