@@ -115,7 +115,7 @@ class NumberReader:
             odd |= np.isin(numbers, self._missing.numbers)
         if not odd.any():
             return Values(numbers)
-        cells = spelled(column.filter(odd))
+        cells = spelled(column.filter(pa.array(odd)))
         self._settle_commas(cells.spellings)
         numbers = numbers.copy()
         numbers[odd] = np.array([self._number(cell) for cell in cells.spellings]).take(cells.codes)
