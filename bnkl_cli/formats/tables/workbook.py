@@ -18,6 +18,7 @@ from bnkl_cli.wording import byte_size, did_you_mean, listed
 # The library holds a whole sheet, with the empty cells between the others.
 MAX_UNPACKED_BYTES = 1024**3
 MAX_CELLS = 50_000_000
+_DAMAGE = (CalamineError, zipfile.BadZipFile, NotImplementedError, RuntimeError)
 _LAST_CELL = re.compile(rb'<dimension ref="\w+:([A-Z]+)(\d+)"')
 
 
@@ -41,7 +42,10 @@ class Workbook(Sheet):
             if chosen is not None and chosen not in titles:
                 raise InputError(f"{name}: it has no such sheet, only {listed(titles)}.{did_you_mean(chosen, titles)}")
             self._tab = self._best_tab(book, titles if chosen is None else [chosen], labels)
-        except (CalamineError, zipfile.BadZipFile, NotImplementedError, RuntimeError) as error:
+        except BaseException as error:
+            # Some damage makes the library panic, with an exception that cannot be imported.
+            if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
+                raise
             raise InputError(
                 f"{name}: cannot read it as a workbook ({error}). If it is an archive, unpack it; or save it as CSV."
             ) from None
