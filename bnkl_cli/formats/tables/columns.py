@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from bnkl_cli.errors import InputError
 from bnkl_cli.formats.tables.sheet import Sheet
 from bnkl_cli.formats.tables.spelling import Labels, plain_label
+from bnkl_cli.model.names import paired_names
 from bnkl_cli.wording import did_you_mean, listed
 
 # As Netica, pgmpy, R and dplyr name them.
@@ -25,7 +26,12 @@ class Columns:
             loose.setdefault(labels.loosely(heading), []).append(at)
         self._found = [exact.get(i) or loose.get(i, []) for i in range(len(names))]
         taken = {at for positions in self._found for at in positions}
-        self._others = {heading: at for at, heading in enumerate(sheet.headings) if at not in taken}
+        self._others = {plain_label(heading): at for at, heading in enumerate(sheet.headings) if at not in taken}
+        # As when R has read "blood pressure" and named the node blood.pressure.
+        lacking = {name: i for i, name in enumerate(names) if not self._found[i]}
+        self.respelt = paired_names(list(lacking), list(self._others))
+        for name, heading in self.respelt.items():
+            self._found[lacking[name]] = [self._others.pop(heading)]
 
     def has(self, variables: Collection[int]) -> bool:
         return all(len(self._found[i]) == 1 for i in variables)
@@ -56,9 +62,9 @@ class Columns:
 
     def others(self, weights: str | None) -> list[str]:
         counts = None if weights is None else self.of_weights(weights)
-        headings = [plain_label(heading) for heading, at in self._others.items() if at != counts]
+        headings = [heading for heading, at in self._others.items() if at != counts]
         return [heading for heading in headings if not (_ROW_NAMES.fullmatch(heading) or _COUNTS.fullmatch(heading))]
 
     def likely_weights(self) -> str | None:
         """The heading of an unused column that looks like the rows' counts."""
-        return next((heading.strip() for heading in self._others if _COUNTS.fullmatch(heading.strip())), None)
+        return next((heading for heading in self._others if _COUNTS.fullmatch(heading)), None)

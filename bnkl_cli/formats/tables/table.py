@@ -18,6 +18,7 @@ from bnkl_cli.formats.tables.opening import opened_sheet
 from bnkl_cli.formats.tables.sheet import Batch, Sheet
 from bnkl_cli.formats.tables.spelling import AnyLabels, Labels, MissingMarks
 from bnkl_cli.model.data import DataLike, Marks, Rows
+from bnkl_cli.model.matching import respelling_warnings
 from bnkl_cli.model.network import Array, Variable
 from bnkl_cli.wording import counted, listed
 
@@ -166,6 +167,7 @@ class _Reading:
 
     def warnings(self) -> list[str]:
         name, warnings = self._sheet.name, [*self._sheet.warnings, *self._warnings]
+        warnings += respelling_warnings(self._columns.respelt, name)
         if nameless := [i for i in self._states if not self._variables[i].states_named]:
             warnings.append(
                 f"{name}: the states of {self._names(nameless)} have no names in the network, so the cells "

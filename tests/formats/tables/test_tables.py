@@ -141,6 +141,11 @@ def test_windows_1252_is_decoded_as_a_whole(write):
     assert read(write("Fuß–Länge\nCAFÉ’S\nb\n".encode("cp1252")), variables)[0] == [[0, 1]]
 
 
+def test_a_heading_that_r_has_respelt_matches_with_a_warning(write):
+    columns, (warning,) = read(write("X,blood pressure\n1,2\n"), [Variable("X", ()), Variable("blood.pressure", ())])
+    assert columns == [[1], [2]] and "blood pressure as blood.pressure" in warning
+
+
 def test_nameless_states_go_by_position_with_a_warning(write):
     columns, (warning,) = read(write("A\n2\n1\n"), [Variable("A", ("1", "2"), states_named=False)])
     assert columns == [[1, 0]] and "position" in warning
