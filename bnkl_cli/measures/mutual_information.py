@@ -147,7 +147,9 @@ def _exact(p: Network, question: Question, triples: list[Triple], limits: Limits
     target = question.averaged + question.on if is_small_table(question.averaged + question.on) else ()
     posterior = checked_posterior(p, {*target}.union(*(one.variables for one in tabled)), question.evidence, limits)
     posterior.marginals.prepare([target, *(triple.variables for triple in tabled)])
-    values, noise = {}, log_noise(posterior) ** 2
+    values: dict[Triple, float] = {}
+    warnings: list[str] = []
+    noise = log_noise(posterior) ** 2
     for triple in tabled:
         limits.check("Mutual information", cells=10 * table_cells(p.shape(triple.variables)), work=0)
         shape = [math.prod(p.shape(scope)) for scope in (triple.averaged, triple.first, triple.second)]
@@ -156,9 +158,12 @@ def _exact(p: Network, question: Question, triples: list[Triple], limits: Limits
 
     if normal := [triple for triple in triples if all(i in p.gaussian for i in triple.variables)]:
         variables = {i for triple in normal for i in triple.variables}
-        regressions = checked_posterior(p, variables, question.evidence, limits).regressions
-        if not switches_in(regressions):
-            values.update(zip(normal, informations(regressions, normal, limits)))
+        gaussian = checked_posterior(p, variables, question.evidence, limits)
+        if not switches_in(gaussian.regressions):
+            found = informations(gaussian.regressions, normal, limits)
+            values.update(zip(normal, (value for value, _ in found)))
+            value, error = max(found, key=lambda pair: pair[1] / max(1.0, pair[0]))
+            warnings = framing.rounding_warnings(value, error + framing.conditioning_error(gaussian))
 
     entropies = _Entropies(p, question, limits)
     rest = [triple for triple in triples if triple not in values]
@@ -179,7 +184,7 @@ def _exact(p: Network, question: Question, triples: list[Triple], limits: Limits
     elif question.on:
         with suppress(Mixture, InputError):  # it is only an addition
             entropy = entropies.of(question.on, question.averaged)
-    result = Result(quantity="mi", value=0.0, family=p.family, method="sparse", exact=True)
+    result = Result(quantity="mi", value=0.0, family=p.family, method="sparse", exact=True, warnings=tuple(warnings))
     ordered = {triple: values[triple] for triple in triples}
     return _Found(ordered, {}, entropy, framing.with_question(result, p, question, [posterior.log_evidence]))
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.errors import LimitError
+from bnkl_cli.inference.gaussian.arithmetic import EPSILON
 from bnkl_cli.inference.gaussian.hiding import Regressions, without_hidden
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.model.graph import connected_groups
@@ -16,7 +17,6 @@ from bnkl_cli.progress import Task
 MOST_DENSE_NODES = 400
 BATCH_CELLS = 2**18
 CONFIGURATION_WORK = 5_000  # one small decomposition, in cells
-EPSILON = 2.0**-52
 TASK = "The Gaussian nodes' affinity"
 
 
@@ -153,9 +153,13 @@ def _dense_log_affinities(ours: Equations, theirs: Equations, alpha: float) -> t
     slopes[:, ours.children, ours.parents] = ours.slopes
     loadings = np.zeros((count, size, size + 1))  # on P's noises, and last the mean
     loadings[:, diagonal, diagonal], loadings[:, :, -1] = ours.deviations, ours.intercepts
+    spreads = ours.deviations**2  # the variances if nothing cancelled, which is what rounding goes by
     for i in range(1, size):
         loadings[:, i] += (slopes[:, i, None, :i] @ loadings[:, :i])[:, 0]
+        spreads[:, i] += np.vecdot(slopes[:, i, :i] ** 2, spreads[:, :i])
     slopes[:, theirs.children, theirs.parents] -= theirs.slopes
+    spreads += loadings[:, :, -1] ** 2
+    largest = (np.sqrt(np.vecdot(slopes**2, spreads[:, None])) / theirs.deviations).max(axis=1)
     residuals = slopes @ loadings
     residuals[:, diagonal, diagonal] += ours.deviations
     residuals[:, :, -1] += ours.intercepts - theirs.intercepts
@@ -173,7 +177,8 @@ def _dense_log_affinities(ours: Equations, theirs: Equations, alpha: float) -> t
         close[:, None], np.log(np.maximum(values, 0.5)), np.log(ours.deviations) - np.log(theirs.deviations)
     )
     logs = (beta * log_ratios - 0.5 * np.log1p(excess)).sum(axis=1) - quadratic
-    slack = 4 * EPSILON * values.max(axis=1)
+    slack = 4 * EPSILON * np.max([values.max(axis=1), largest, np.abs(shifts).max(axis=1)], axis=0)
     gradients = np.abs(beta) * np.where(close[:, None], 4 * alpha * np.abs(values - 1), values) / (1 + excess)
-    errors = slack * (gradients.sum(axis=1) + 1e3 * size * slack) + EPSILON * np.abs(quadratic)
+    gradients += np.abs(alpha * beta * shifts / (1 + excess))
+    errors = slack * (gradients.sum(axis=1) + np.abs(quadratic) + 1e3 * size * slack)
     return np.where(diverges, math.inf, logs), np.where(diverges, 0.0, errors)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.errors import LimitError
+from bnkl_cli.inference.gaussian.arithmetic import EPSILON
 from bnkl_cli.inference.gaussian.hiding import VANISHED, Regressions, with_ancestors
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.network import Array, Scope
@@ -32,8 +33,14 @@ class Triple(NamedTuple):
         return self.averaged + self.first + self.second
 
 
-def informations(nodes: Regressions, triples: Sequence[Triple], limits: Limits) -> list[float]:
-    """The nodes must have no switches."""
+class _Span(NamedTuple):
+    basis: Array  # orthonormal rows
+    error: float  # the angle by which rounding may have turned them
+
+
+def informations(nodes: Regressions, triples: Sequence[Triple], limits: Limits) -> list[tuple[float, float]]:
+    """Each triple's value, and its likely rounding error. The nodes must have no switches."""
+    floor = 0.0 if all(node.variance for node in nodes.values()) else VANISHED
     widest = max(len(triple.variables) for triple in triples)
     room = max(widest + 1, min(BATCH_CELLS, limits.max_cells // 4) // len(nodes))
     batches = list(_batches(triples, room))
@@ -48,9 +55,10 @@ def informations(nodes: Regressions, triples: Sequence[Triple], limits: Limits) 
         for first, second, averaged in batch:
             if sides != (first, averaged):
                 sides = first, averaged
-                known = _basis([loadings[i] for i in averaged], np.empty((0, len(loadings[first[0]]))))
-                ours = _basis([loadings[i] for i in first], known)
-            found.append(_information(ours, _basis([loadings[i] for i in second], known)))
+                nothing = _Span(np.empty((0, len(loadings[first[0]]))), EPSILON)
+                known = _span([loadings[i] for i in averaged], nothing, floor)
+                ours = _span([loadings[i] for i in first], known, floor)
+            found.append(_information(ours, _span([loadings[i] for i in second], known, floor), floor))
             task.advance()
     return found
 
@@ -88,21 +96,26 @@ def _outside(vectors: Array, basis: Array) -> Array:
     return vectors
 
 
-def _basis(vectors: Sequence[Array], known: Array) -> Array:
-    """Orthonormal rows that span what the vectors add to the orthonormal rows `known`."""
-    basis = known
+def _span(vectors: Sequence[Array], known: _Span, floor: float) -> _Span:
+    """What the vectors add to `known`. One that keeps no more than `floor` of its length adds nothing."""
+    basis, error = known
     for vector in vectors:
         left = _outside(vector, basis)
-        if (length := math.sqrt(left @ left)) > VANISHED * math.sqrt(vector @ vector):
+        whole, length = math.sqrt(vector @ vector), math.sqrt(left @ left)
+        if length > floor * whole:
             basis = np.vstack([basis, left / length])
-    return basis[len(known) :]
+            error += EPSILON * whole / length
+    return _Span(basis[len(known.basis) :], error)
 
 
-def _information(ours: Array, theirs: Array) -> float:
-    cosines = np.linalg.svd(ours @ theirs.T, compute_uv=False)
+def _information(ours: _Span, theirs: _Span, floor: float) -> tuple[float, float]:
+    error = ours.error + theirs.error
+    cosines = np.linalg.svd(ours.basis @ theirs.basis.T, compute_uv=False)
     if cosines.max(initial=0.0) < VANISHED:
-        return 0.0
+        return 0.0, 0.0
     if cosines.max() < 0.9:
-        return -0.5 * float(np.log1p(-(cosines**2)).sum())
-    sines = np.linalg.svd(_outside(theirs, ours), compute_uv=False)  # a cosine near 1 has lost them
-    return -float(np.log(sines).sum()) if sines.min() > VANISHED else math.inf
+        return -0.5 * float(np.log1p(-(cosines**2)).sum()), 4 * error * (cosines.max() + error)
+    sines = np.linalg.svd(_outside(theirs.basis, ours.basis), compute_uv=False)  # a cosine near 1 has lost them
+    if sines.min() <= floor:
+        return math.inf, 0.0
+    return -float(np.log(sines).sum()), error / sines.min()

@@ -8,11 +8,13 @@ from scipy import linalg, sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu, spsolve_triangular
 
-from bnkl_cli.inference.gaussian.affinity import EPSILON, TASK, Equations
+from bnkl_cli.inference.gaussian.affinity import TASK, Equations
+from bnkl_cli.inference.gaussian.arithmetic import EPSILON
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.network import Array
 
 MOST_PEELED_NEIGHBOURS = 24
+PROBES = 6
 DENSE_ADVANTAGE = 30  # how many times faster dense Cholesky multiplies than SuperLU
 
 Solver = Callable[[Array], Array]
@@ -41,16 +43,24 @@ def sparse_log_affinity(ours: Equations, theirs: Equations, alpha: float, limits
         raise FloatingPointError
     log_determinant, solve = factored
 
-    # The least of the two networks' weighted squares, which an error in `point` changes only to second order.
-    point = solve(-beta * (their_rows.T @ shifts) / scales) / scales
-    squares = alpha * np.sum((our_rows @ point) ** 2), beta * np.sum((their_rows @ point + shifts) ** 2)
+    # The least of the two networks' weighted squares. A second step mends the first, and what it gains tells the error.
+    rows = sparse.vstack([our_rows, their_rows], format="csr")
+    weights, residuals = np.repeat([alpha, beta], size), np.concatenate([np.zeros(size), shifts])
+    error = 0.0
+    for _ in range(2):
+        slope = rows.T @ (weights * residuals) / scales
+        step = solve(slope)
+        gain = float(slope @ step)
+        sizes = np.abs(residuals) + abs(rows) @ np.abs(step / scales)
+        residuals = residuals - rows @ (step / scales)
+        error += EPSILON * float(np.abs(weights * residuals) @ sizes)
     spreads = alpha * np.log(ours.deviations[0] * scales) + beta * np.log(theirs.deviations[0] * scales)
-    value = -math.fsum(spreads) - 0.5 * (log_determinant + sum(squares))
+    value = -math.fsum(spreads) - 0.5 * (log_determinant + weights @ residuals**2)
     if not math.isfinite(value):
         raise FloatingPointError
-    # Rounding K's entries moves its log determinant by about the trace of its inverse, which a probe estimates.
-    probe = np.random.default_rng(0).choice([-1.0, 1.0], size)
-    return value, EPSILON * float(probe @ solve(probe) + np.abs(spreads).sum() + np.abs(squares).sum())
+    # Rounding K's entries moves its log determinant by about the trace of its inverse, which probes estimate.
+    trace = np.mean([probe @ solve(probe) for probe in np.random.default_rng(0).normal(size=(PROBES, size))])
+    return value, error + abs(gain) + EPSILON * float(trace + np.abs(spreads).sum())
 
 
 def _with_small_indices(matrix: sparse.csr_array) -> sparse.csr_array:

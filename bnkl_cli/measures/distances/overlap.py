@@ -10,7 +10,8 @@ import numpy as np
 from bnkl_cli.errors import InputError, LimitError
 from bnkl_cli.inference.discrete.factors import Factor, from_logs, joint_logs, watched
 from bnkl_cli.inference.discrete.summation import log_sum
-from bnkl_cli.inference.gaussian.affinity import EPSILON, Affinity, affinities, differing_groups
+from bnkl_cli.inference.gaussian.affinity import Affinity, affinities, differing_groups
+from bnkl_cli.inference.gaussian.arithmetic import EPSILON
 from bnkl_cli.inference.local import log
 from bnkl_cli.inference.posterior import Posterior
 from bnkl_cli.measures.distances import pointwise
@@ -23,6 +24,7 @@ from bnkl_cli.model.network import given
 from bnkl_cli.wording import listed
 
 SMALL_TABLE = 2**16
+HOPELESS = 1e-2  # an estimate of rounding error past this cannot itself be trusted
 
 
 class Overlap(NamedTuple):
@@ -43,6 +45,11 @@ def overlap(p: Posterior, q: Posterior, alpha: float, *, by_global: bool) -> Ove
         if (one.logs == math.inf).any():
             names = listed(p.network.names_of(one.nodes))
             return Overlap(math.inf, 0.0, divergence=f"the integral over {names} diverges, as Q is too narrow beside P")
+    if any((one.errors > HOPELESS * np.maximum(1, np.abs(one.logs))).any() for one in gaussian):
+        raise LimitError(
+            "the distance is lost in rounding error: the Gaussian nodes' scales are too far apart. Rescale the "
+            "variables, or use --measure jeffreys, which keeps its digits."
+        )
     error = sum(float(one.errors.max()) for one in gaussian)
 
     difference = pointwise.Difference(p, q, [i for one in gaussian for i in one.switches], whole=by_global)
@@ -89,7 +96,7 @@ def _where_possible(affinity: Affinity, p: Posterior, q: Posterior) -> Affinity:
             "ways, so the distance is not certain. Give those nodes the same equations in both, or small positive "
             "variances, or leave them out with --without."
         )
-    return affinity._replace(logs=logs)
+    return affinity._replace(logs=logs, errors=affinity.errors * possible)
 
 
 def from_both_kls(p: Posterior, q: Posterior, alpha: float) -> Overlap | None:

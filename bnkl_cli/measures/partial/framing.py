@@ -1,6 +1,7 @@
 """What every answer to a question has in common: its set-up, and what its result says beside the value."""
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -115,4 +116,4 @@ def conditioning_error(posterior: Posterior) -> float:
         if node is not network.gaussian[i]:
             least = node.variance.min(where=node.variance > 0, initial=math.inf)
             worst = max(worst, deviations[i] / math.sqrt(least))
-    return min(worst * 2e-16, 1.0)
+    return min(worst * sys.float_info.epsilon, 1.0)
