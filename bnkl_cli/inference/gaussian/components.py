@@ -219,17 +219,20 @@ class Components:
         weights = self._arithmetic.of(slab.weights)
         y *= np.sqrt(slab.p.variances[: len(y), :, None])
         factors = y.transpose(1, 2, 0)
-        # Requests that overlap much share one product.
-        shared = factors @ factors.mT if len(batch.columns) ** 2 < _entries(batch) else None
-        if shared is None:
+        del y
+        overlapping = len(batch.columns) ** 2 <= _entries(batch)
+        if overlapping:  # one product serves all the requests, and the loadings can go
+            products = factors @ factors.mT
+            factors = self._buffer = np.empty(0)
+        else:
             factors = np.ascontiguousarray(factors)
         for request in batch.requests:
             columns = np.array([batch.columns[i] for i in request.variables])
-            if shared is None:
+            if overlapping:
+                covariances = products[:, columns[:, None], columns]
+            else:
                 factor = factors[:, columns]
                 covariances = factor @ factor.mT
-            else:
-                covariances = shared[:, columns[:, None], columns]
             yield request, Moments(weights, means[:, columns], covariances, doubts[:, columns])
 
     @cached_property

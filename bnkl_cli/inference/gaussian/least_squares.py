@@ -1,5 +1,6 @@
 """What is left of a Gaussian node's variance under P, after the best regression on some other variables."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from bnkl_cli.inference.gaussian import routes
 from bnkl_cli.inference.gaussian.arithmetic import EPSILON, Arithmetic, as_floats
 from bnkl_cli.inference.gaussian.moments import NEGLIGIBLE, Request
 from bnkl_cli.inference.gaussian.rounding import Rounded, accurately
-from bnkl_cli.model.network import Array
+from bnkl_cli.model.network import Array, Scope
 
 NUDGE = 16  # times the doubts, so that what they do stands out from fresh rounding
 
@@ -37,48 +38,62 @@ def _unexplained(
     marginals: Marginals, requests: Mapping[int, Request], nodes: Sequence[int], arithmetic: Arithmetic
 ) -> dict[int, Rounded[Unexplained]]:
     p = marginals.network
-    # With the node last, its variance is the last pivot of an elimination.
-    reordered = [Request(requests[i].switches, requests[i].variables[::-1]) for i in nodes]
+    nested = _nested([requests[i] for i in nodes])
     negligible = 0.0 if p.variances.all() else NEGLIGIBLE**2  # only exact equations can explain all of a variance
+    in_order = sorted(nested, key=lambda request: p.position[request.variables[-1]])  # which keeps a walk narrow
     found = {}
-    for request, moments in routes.family_moments(marginals, reordered, arithmetic):
-        i = request.variables[-1]
+    for request, moments in routes.family_moments(marginals, in_order, arithmetic):
+        weights = as_floats(moments.weights / moments.weights.sum())
         possible = moments.weights > 0
         covariances = moments.covariances if possible.all() else moments.covariances[possible]
-        variances = np.ones(len(possible))
-        errors = np.zeros(len(possible))
+        pivots, errors = np.ones(moments.means.shape), np.zeros(moments.means.shape)
         if arithmetic.is_float:
-            routes.check_finite(covariances.sum(), p, i)
-            variances[possible], errors[possible] = _by_cholesky(covariances, moments.doubts[possible])
+            routes.check_finite(covariances.sum(), p, request.variables[-1])
+            pivots[possible], errors[possible] = _by_cholesky(covariances, moments.doubts[possible])
         else:
-            variances[possible] = _by_elimination(covariances, arithmetic.of(negligible))
-        best = Unexplained(as_floats(moments.weights / moments.weights.sum()), variances)
-        own = np.log(np.maximum(p.gaussian[i].variance, np.finfo(float).tiny)).max()
-        found[i] = Rounded(best, nats=max(0.0, (best.mean_log - own) / 2), error=float(best.weights @ errors) / 2)
+            pivots[possible] = _by_elimination(covariances, arithmetic.of(negligible))
+        for column in range(-nested[request], 0):
+            i = request.variables[column]
+            best = Unexplained(weights, pivots[:, column].copy())
+            least_term = (best.mean_log - math.log(p.gaussian[i].variance.max() or 1.0)) / 2
+            found[i] = Rounded(best, nats=max(0.0, least_term), error=float(weights @ errors[:, column]) / 2)
     return found
 
 
+def _nested(requests: Sequence[Request]) -> dict[Request, int]:
+    """Requests whose last few variables are each to be regressed on all before it, with how many those are.
+
+    Those variances are the pivots of one elimination, which then serves a whole complete graph.
+    """
+    by_members: dict[Request, tuple[Scope, int]] = {}  # in an acyclic graph, no two families have the same
+    for switches, (node, *regressors) in sorted(requests, key=lambda request: len(request.variables)):
+        order, count = by_members.pop(Request(switches, tuple(sorted(regressors))), (tuple(regressors), 0))
+        members = Request(switches, tuple(sorted([node, *regressors])))
+        by_members[members] = (*order, node), count + 1
+    return {Request(members.switches, order): count for members, (order, count) in by_members.items()}
+
+
 def _by_cholesky(covariances: Array, doubts: Array) -> tuple[Array, Array]:
-    """The last pivots, and their likely relative errors: how far the pivots move when the doubts are added."""
+    """The pivots, and their likely relative errors: how far they move when the doubts are added, in place."""
     diagonal = np.arange(covariances.shape[1])
-    nudged = covariances.copy()
-    nudged[:, diagonal, diagonal] += NUDGE * (doubts + EPSILON * covariances[:, diagonal, diagonal])
     try:
         roots = np.linalg.cholesky(covariances)[:, diagonal, diagonal]
-        nudged_roots = np.linalg.cholesky(nudged)[:, diagonal, diagonal]
+        covariances[:, diagonal, diagonal] += NUDGE * (doubts + EPSILON * covariances[:, diagonal, diagonal])
+        nudged_roots = np.linalg.cholesky(covariances)[:, diagonal, diagonal]
     except np.linalg.LinAlgError:
-        return np.ones(len(covariances)), np.full(len(covariances), np.inf)
-    moved = np.abs((nudged_roots / roots) ** 2 - 1).max(axis=1)
+        return np.ones(doubts.shape), np.full(doubts.shape, np.inf)
+    moved = np.maximum.accumulate(np.abs((nudged_roots / roots) ** 2 - 1), axis=1)  # each spoils those after it
     # A pivot that is all rounding may be 0, and then matters however improbable its configuration is.
-    return roots[:, -1] ** 2, np.where(moved < 1, moved / NUDGE, np.inf)
+    return roots**2, np.where(moved < 1, moved / NUDGE, np.inf)
 
 
 def _by_elimination(covariances: Array, negligible: Array) -> Array:
-    """The last pivots. One that is a negligible share of its variance is 0, and explains nothing."""
-    floors = negligible * covariances.diagonal(0, 1, 2)
-    for floor in floors.T[:-1]:
-        pivots, column = covariances[:, 0, 0], covariances[:, 1:, 0]
-        usable = (pivots > floor)[:, None]
-        slopes = np.where(usable, column, 0) / np.where(usable, pivots[:, None], negligible + 1)
+    """The pivots. One that is a negligible share of its variance is 0, and explains nothing."""
+    pivots = []
+    for floor in negligible * covariances.diagonal(0, 1, 2).T:
+        pivot, column = covariances[:, 0, 0], covariances[:, 1:, 0]
+        usable = pivot > floor
+        pivots.append(as_floats(np.where(usable, pivot, 0)))
+        slopes = np.where(usable[:, None], column, 0) / np.where(usable, pivot, negligible + 1)[:, None]
         covariances = covariances[:, 1:, 1:] - slopes[:, :, None] * column[:, None, :]
-    return as_floats(np.where(covariances[:, 0, 0] > floors[:, -1], covariances[:, 0, 0], 0))
+    return np.column_stack(pivots)

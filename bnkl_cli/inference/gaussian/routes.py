@@ -18,7 +18,7 @@ from bnkl_cli.progress import Task
 TASK = "Exact inference on the Gaussian nodes"
 LEAST_WALK_WORK = 2 * CALLS_PER_READING * CALL_WORK  # per request, planning included
 SAMPLE_OF_WALKS = 64
-COPIES_OF_AN_ANSWER = 5  # while it is pooled or factorised
+COPIES_TO_FACTORISE, COPIES_TO_POOL = 3, 8  # of an answer, held at once
 
 
 class GaussianPlan(NamedTuple):
@@ -68,8 +68,9 @@ def _cost_of_answers(network: Network, requests: Sequence[Request], arithmetic: 
     products = sum([count * len(request.variables) * 2 / 3 for count, request in zip(cells, requests)])
     if arithmetic.is_float:
         products /= PRODUCTS_PER_CELL
-    work = 2 * COPIES_OF_AN_ANSWER * sum(cells) + products
-    return Cost(work * arithmetic.work, COPIES_OF_AN_ANSWER * max(cells) * arithmetic.cells)
+    copies = COPIES_TO_POOL if network.discrete else COPIES_TO_FACTORISE
+    work = 2 * copies * sum(cells) + products
+    return Cost(work * arithmetic.work, copies * max(cells) * arithmetic.cells)
 
 
 def _walks(

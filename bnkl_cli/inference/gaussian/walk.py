@@ -102,7 +102,10 @@ def _visits(network: Network, requests: Sequence[Request], from_marginal: bool) 
     given = network.discrete if from_marginal else {}
     # Regressors come first, so that a switch is live no sooner than needed.
     parents = [() if i in given else scope[::-1] for i, scope in enumerate(network.parents)]
-    order = ancestral_order(parents, [i for request in requests for i in (*request.variables, *request.switches)])
+    targets: list[int] = []
+    for request in requests:  # the deepest variable first, or those above it would be live while it is reached
+        targets += [*sorted(request.variables, key=network.position.__getitem__, reverse=True), *request.switches]
+    order = ancestral_order(parents, targets)
     start = tuple(i for i in order if i in given)
     visits = [_Visit(i, [], []) for i in order if i not in given]
     position = dict.fromkeys(start, 0) | {visit.node: at for at, visit in enumerate(visits)}
