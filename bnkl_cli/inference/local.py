@@ -1,12 +1,14 @@
 """Closed forms for single distributions, entry by entry. Here 0 log 0 = 0."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from bnkl_cli.model.network import Array
 
 LOG_2_PI_E = math.log(2 * math.pi * math.e)
+CELLS_AT_ONCE = 2**16
 CLOSE = 1e-4  # a KL below this is worked out again from the differences of the parameters
 NOTHING = 1e-24  # a KL below this comes from the parameters' last digits, and counts as 0
 
@@ -23,6 +25,17 @@ def weighted(weights: Array, values: Array) -> Array:
 
 def expectation(weights: Array, values: Array) -> float:
     return float(weighted(weights, values).sum())
+
+
+def expectation_of_rows(weights: Array, measure: Callable[..., Array], *tables: Array) -> float:
+    """The expectation of `measure(*tables)`, a slice at a time, as a measure makes several copies of its rows."""
+    if tables[0].size <= CELLS_AT_ONCE or weights.size == 1:
+        return expectation(weights, measure(*tables))
+    if len(weights) == 1:
+        parts: list[int | slice] = [0]
+    else:
+        parts = [slice(len(weights) // 2), slice(len(weights) // 2, None)]
+    return sum(expectation_of_rows(weights[part], measure, *[table[part] for table in tables]) for part in parts)
 
 
 def row_entropy(rows: Array) -> Array:

@@ -6,7 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnkl_cli.errors import LimitError
-from bnkl_cli.inference.local import LOG_2_PI_E, expectation, log, normal_entropy, row_entropy, row_kl
+from bnkl_cli.inference.local import (
+    CELLS_AT_ONCE,
+    LOG_2_PI_E,
+    expectation,
+    expectation_of_rows,
+    log,
+    normal_entropy,
+    row_entropy,
+    row_kl,
+)
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.terms import ROUNDING, Fault, Terms, total_of
 from bnkl_cli.model.network import (
@@ -34,10 +43,12 @@ def entropy_terms(reference: Reference) -> Terms:
     marginals.prepare(map(discrete_parents, p.nodes))
     values = np.zeros(len(p.nodes))
     for i, node in enumerate(p.nodes):
-        if isinstance(node, GaussianNode) and not node.switches and node.variance:
+        if isinstance(node, DiscreteNode):
+            values[i] = expectation_of_rows(marginals.of(node.parents), row_entropy, node.table)
+        elif not node.switches and node.variance:
             values[i] = 0.5 * (LOG_2_PI_E + math.log(node.variance))  # far quicker, over thousands of nodes
         else:
-            values[i] = expectation(marginals.of(discrete_parents(node)), local_entropies(node))
+            values[i] = expectation(marginals.of(node.switches), normal_entropy(node.variance))
     return Terms(values, total_of(values), [], degenerate_entropy_warnings(p, values))
 
 
@@ -48,15 +59,21 @@ def degenerate_entropy_warnings(p: Network, values: Array) -> list[str]:
 
 def changed_nodes(p: Network, q: Network) -> list[int]:
     """In P's topological order. The others add exactly 0."""
+    return [i for i in p.order if p.parents[i] != q.parents[i] or not _same_numbers(p.nodes[i], q.nodes[i])]
 
-    def numbers(node: Node) -> bytes:
-        return (
-            node.table.tobytes()
-            if isinstance(node, DiscreteNode)
-            else node.coefficients.tobytes() + node.variance.tobytes()
-        )
 
-    return [i for i in p.order if p.parents[i] != q.parents[i] or numbers(p.nodes[i]) != numbers(q.nodes[i])]
+def _same_numbers(ours: Node, theirs: Node) -> bool:
+    if isinstance(ours, GaussianNode):
+        assert isinstance(theirs, GaussianNode)
+        return _equal(ours.coefficients, theirs.coefficients) and _equal(ours.variance, theirs.variance)
+    assert isinstance(theirs, DiscreteNode)
+    return _equal(ours.table, theirs.table)
+
+
+def _equal(ours: Array, theirs: Array) -> bool:
+    if ours.size > CELLS_AT_ONCE:
+        return ours is theirs or np.array_equal(ours, theirs)
+    return ours.tobytes() == theirs.tobytes()  # far quicker, over thousands of nodes
 
 
 def has_same_parents(p: Network, q: Network, i: int) -> bool:
@@ -145,7 +162,7 @@ def _table_over(network: Network, i: int, parents: Scope) -> Array:
 def _discrete_term(reference: Reference, q: Network, i: int) -> float:
     p, marginals = reference.network, reference.marginals
     if _is_difference(p, q.parents[i], i):
-        cross_entropy = -expectation(family_marginal(reference, q, i), log(q.discrete[i].table))
-        return cross_entropy - expectation(marginals.of(p.parents[i]), row_entropy(p.discrete[i].table))
+        cross_entropy = -expectation_of_rows(family_marginal(reference, q, i), log, q.discrete[i].table)
+        return cross_entropy - expectation_of_rows(marginals.of(p.parents[i]), row_entropy, p.discrete[i].table)
     parents = max(p.parents[i], q.parents[i], key=len)
-    return expectation(marginals.of(parents), row_kl(_table_over(p, i, parents), _table_over(q, i, parents)))
+    return expectation_of_rows(marginals.of(parents), row_kl, _table_over(p, i, parents), _table_over(q, i, parents))
