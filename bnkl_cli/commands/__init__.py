@@ -11,12 +11,19 @@ from typing import Any
 import click
 
 from bnkl_cli import __version__
-from bnkl_cli.commands.streams import drop_what_cannot_be_written, prepare_streams, say
+from bnkl_cli.commands.helping import COMMAND_SECTIONS, SectionedCommand, write_sections
+from bnkl_cli.commands.streams import (
+    CLOSED_PIPE,
+    drop_what_cannot_be_written,
+    end_quietly_on_a_closed_pipe,
+    prepare_streams,
+    say,
+)
 from bnkl_cli.errors import BnklError, LimitError
 from bnkl_cli.formats.networks.catalogue import FORMATS_READ
 from bnkl_cli.wording import did_you_mean
 
-COMMANDS = ("entropy", "kl", "distance", "compare", "mi", "info", "compose", "decompose", "fit", "sample", "convert")
+COMMANDS = tuple(name for names in COMMAND_SECTIONS.values() for name in names)
 
 
 class Exit(IntEnum):
@@ -31,6 +38,10 @@ def exit_for(*errors: BnklError) -> Exit:
     return Exit.OVER_LIMIT if all(isinstance(error, LimitError) for error in errors) else Exit.BAD_INPUT
 
 
+def _imported(name: str) -> click.Command:
+    return SectionedCommand.like(getattr(import_module(f"{__name__}.{name}"), name))
+
+
 class _Commands(click.Group):
     """Imports only the command that runs: on a small network, start-up is all there is."""
 
@@ -38,7 +49,14 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name) if cmd_name in COMMANDS else None
+        return _imported(cmd_name) if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections = {
+            heading: [(name, _imported(name).short_help or "") for name in names]
+            for heading, names in COMMAND_SECTIONS.items()
+        }
+        write_sections(formatter, sections, max(map(len, COMMANDS)))
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -52,24 +70,26 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit):
             raise
-        except BnklError as error:
-            message, code = str(error), exit_for(error)
-        except MemoryError:
-            message = "the machine ran out of memory. Lower --max-memory, or use --method monte-carlo."
-            code = Exit.OVER_LIMIT
-        except KeyboardInterrupt:
-            message, code = "interrupted.", Exit.INTERRUPTED
-        except OSError as error:
-            message, code = (f"{error.filename or 'input or output'}: {error.strerror or error}.", Exit.BAD_INPUT)
-        except Exception as error:
-            if os.environ.get("BNKL_DEBUG"):
-                sys.excepthook(type(error), error, error.__traceback__)
-            message, code = (
-                f"a bug in bnkl: {error!r}. Please report it; BNKL_DEBUG=1 shows where it happened.",
-                Exit.BUG,
-            )
+        except BrokenPipeError:  # of a named pipe, as -o may be
+            raise click.exceptions.Exit(CLOSED_PIPE) from None
+        except (Exception, KeyboardInterrupt) as error:
+            message, code = _explained(error)
         say("Error", message)
         raise click.exceptions.Exit(code)
+
+
+def _explained(error: BaseException) -> tuple[str, Exit]:
+    if isinstance(error, BnklError):
+        return str(error), exit_for(error)
+    if isinstance(error, MemoryError):
+        return "the machine ran out of memory. Lower --max-memory, or use --method monte-carlo.", Exit.OVER_LIMIT
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted.", Exit.INTERRUPTED
+    if isinstance(error, OSError):
+        return f"{error.filename or 'input or output'}: {error.strerror or error}.", Exit.BAD_INPUT
+    if os.environ.get("BNKL_DEBUG"):
+        sys.excepthook(type(error), error, error.__traceback__)
+    return f"a bug in bnkl: {error!r}. Please report it; BNKL_DEBUG=1 shows where it happened.", Exit.BUG
 
 
 _HELP = f"""Exact entropy and Kullback-Leibler divergence of Bayesian networks: discrete, Gaussian and conditional
@@ -81,6 +101,7 @@ Reads {FORMATS_READ}, plain or gzipped. A file named - is standard input.
 Examples:
   bnkl entropy asia.bif
   bnkl kl truth.bif learned.bif --by-node
+  bnkl kl --help
 
 Exits with 0 for a result, 1 above --fail-above, 2 for bad input, and 3 over a resource limit.
 """
@@ -96,8 +117,7 @@ def main() -> None:
     # Networks hold no reference cycles, and searching them for some slows their reading.
     gc.disable()
     prepare_streams()
-    if hasattr(signal, "SIGPIPE"):
-        signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # `bnkl ... | head` must not exit with 1
+    end_quietly_on_a_closed_pipe()
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinding removes drafts
     try:
         cli(prog_name="bnkl")

@@ -1,14 +1,19 @@
 """Messages on standard error, and streams that are closed, full, or lack some characters."""
 
 import codecs
+import errno
 import io
 import os
+import signal
 import sys
 from contextlib import suppress
+from typing import Any
 
 import click
 
 from bnkl_cli.wording import printable
+
+CLOSED_PIPE = 141  # the exit code that a shell reports for SIGPIPE
 
 _SPELLINGS = (
     "‖|| ≈~ −- —- …... ·* ×x ²^2 ½1/2 √sqrt ≤<= ΣSigma ΠPi μmu σsigma πpi λlambda βbeta εe █# ░- ᵀ^T ⁻^- ¹1 \u0302^"
@@ -33,6 +38,26 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="bnkl-ascii")
 
 
+class _Pipe(io.FileIO):
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is how Windows says it
+                raise
+            _discard(self.fileno())
+            sys.exit(CLOSED_PIPE)
+
+
+def end_quietly_on_a_closed_pipe() -> None:
+    """In `bnkl ... | head`, click and Rich would exit with 1, which means that a threshold was passed."""
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    elif isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        pipe = io.BufferedWriter(_Pipe(sys.stdout.fileno(), "w", closefd=False))
+        sys.stdout = io.TextIOWrapper(pipe, sys.stdout.encoding, sys.stdout.errors)
+
+
 def say(label: str, message: str) -> None:
     """`Error: ...` or `Warning: ...`. It is wrapped only for a terminal, so that logs can be searched."""
     first, *others = map(printable, f"{label}: {message}".split("\n"))
@@ -55,4 +80,8 @@ def drop_what_cannot_be_written() -> None:
         try:
             stream.flush()
         except OSError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+            _discard(stream.fileno())
+
+
+def _discard(descriptor: int) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)

@@ -66,6 +66,26 @@ def test_a_closed_pipe_is_quiet_and_not_exit_1(bnkl):
         assert (process.stderr.read(), process.wait()) == (b"", -signal.SIGPIPE)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "sample asia.bif --samples 1e6",
+        "kl asia.bif asia-rough.bif --by-node",
+        "kl asia.bif asia-rough.bif --format json",
+        "entropy asia.bif",
+        "entropy asia.bif --format plain -o /dev/stdout",
+        "--help",
+    ],
+)
+def test_a_closed_pipe_is_as_quiet_where_there_is_no_sigpipe(bnkl, line):
+    program = "import signal; del signal.SIGPIPE; from bnkl_cli.commands import main; main()"
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run([sys.executable, "-c", program, *line.split()], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.stderr, done.returncode) == (b"", 141)
+
+
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
 @pytest.mark.parametrize(
     ("line", "exit_code"),
