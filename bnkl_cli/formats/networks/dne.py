@@ -35,7 +35,7 @@ def read(file: InputFile) -> Network:
         family = builder.family(name, _items(attributes, "parents"), name.line)
         family.set_table(_table(source, family, attributes))
     if observed := [name for name, attributes in nodes if "evidence" in attributes or "likelihood" in attributes]:
-        builder.warn(f"the findings saved for {listed(observed)} are not applied. Use --given NAME=STATE for that.")
+        builder.warn(f"the findings saved for {listed(observed)} are not applied. To condition on them, use --given.")
     return builder.build()
 
 

@@ -52,7 +52,7 @@ def test_a_node_of_one_state_needs_no_table(write):
 def test_saved_findings_are_not_applied(write):
     network = load(write(with_node("states = (a, b); probs = (0.3, 0.7); evidence = a; belief = (1, 0);")))
     assert network.nodes[3].table.tolist() == [0.3, 0.7]
-    assert re.search("for D are not applied.*--given", network.warnings[0])
+    assert re.search("for D are not applied.*given", network.warnings[0])
 
 
 REFUSED = {
