@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.inference.gaussian.hiding import Regressions
+from bnkl_cli.inference.gaussian.hiding import Regressions, with_ancestors
 from bnkl_cli.limits import Limits, table_cells
+from bnkl_cli.model.graph import connected_groups
 from bnkl_cli.model.network import Array, GaussianNode, Network, Scope
 
 ROTATION_WORK = 50_000  # in cells
@@ -38,6 +39,7 @@ def conditioned(
     nodes: Regressions, values: Mapping[int, float], network: Network, limits: Limits
 ) -> tuple[Regressions, list[Likelihood]]:
     """The other nodes given these values, and factors whose product is the density of the values."""
+    _check_switches(nodes, values, network, limits)
     position = {i: at for at, i in enumerate(nodes)}
     waiting: dict[int, list[_Equation]] = {}
     likelihoods = []
@@ -67,6 +69,14 @@ def conditioned(
         else:
             found[i] = _regression(i, _equation(i, node, values), network)
     return dict(reversed(found.items())), likelihoods
+
+
+def _check_switches(nodes: Regressions, values: Mapping[int, float], network: Network, limits: Limits) -> None:
+    """A likelihood gathers the switches of every node that it passes, so too many can be foreseen."""
+    passed = with_ancestors(nodes, values)
+    for group in connected_groups([[j for j in (i, *nodes[i].regressors) if j not in values] for i in passed]):
+        cells = table_cells(network.shape({switch for at in group for switch in nodes[passed[at]].switches}))
+        limits.check(TASK, cells=24 * cells, work=0)
 
 
 def _equation(i: int, node: GaussianNode, values: Mapping[int, float]) -> _Equation:
