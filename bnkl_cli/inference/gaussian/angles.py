@@ -45,8 +45,8 @@ def informations(nodes: Regressions, triples: Sequence[Triple], limits: Limits) 
     room = max(widest + 1, min(BATCH_CELLS, limits.max_cells // 4) // len(nodes))
     batches = list(_batches(triples, room))
     arcs = sum(len(node.regressors) for node in nodes.values())
-    work = len(batches) * (NODE_WORK * len(nodes) + room * arcs) + 20 * len(triples) * len(nodes) * widest
-    limits.check("The Gaussian nodes' loadings", cells=3 * room * len(nodes), work=work, instead="name fewer variables")
+    work = len(batches) * (NODE_WORK * len(nodes) + room * arcs) + 4 * len(triples) * len(nodes) * widest
+    limits.check("Mutual information", cells=3 * room * len(nodes), work=work, instead="name fewer variables")
 
     found, task = [], Task("Following the Gaussian nodes' noises", len(triples))
     for batch in batches:
@@ -91,6 +91,8 @@ def _loadings(nodes: Regressions, targets: Sequence[int]) -> dict[int, Array]:
 
 
 def _outside(vectors: Array, basis: Array) -> Array:
+    if not len(basis):
+        return vectors
     for _ in range(2):  # the second pass removes the rounding error of the first
         vectors = vectors - (vectors @ basis.T) @ basis
     return vectors
