@@ -71,7 +71,7 @@ def mutual_information(
     The target, and each of the others, is a name or a list of names. With `arcs` in place of a target, each row is for
     an arc. Of the options that ask a question, it takes `given`.
     """
-    from bnkl_cli.measures.mutual_information import measure_arcs, measure_mi
+    from bnkl_cli.measures.information.rows import measure_arcs, measure_mi
     from bnkl_cli.model.question import question_of_information
 
     if unfit := [name for name in ("on", "without", "shared", "by_node", "data") if options.get(name) is not None]:
