@@ -40,8 +40,11 @@ def guess_variables(
             states = tuple(state for state in sheet.declared[at] if not table.missing.was_named(state))
         else:
             states = _states(table, spellings[at], most_codes)
-            if name in spare and _is_no_variable(table, spellings[at], states, row_count):
+            is_empty = row_count > 0 and all(map(table.missing.among_words, spellings[at]))
+            if name in spare and (is_empty or _names_rows(states, row_count)):
                 continue
+            if is_empty:
+                raise InputError(f"{table.name}, column {name}: every cell is missing. Leave it out of --dag.")
             _check_count(states, f"{table.name}, column {name}")
             warnings += [f"{table.name}, column {name}: {doubt}" for doubt in _doubts(states)]
             if states and all(as_number(state) is not None for state in states):
@@ -97,9 +100,8 @@ def _states(table: DataTable, spellings: set[str], most_codes: float) -> tuple[s
     return tuple(sorted({plain_label(cell) for cell in spellings if not table.missing.among_words(cell)}))
 
 
-def _is_no_variable(table: DataTable, spellings: set[str], states: tuple[str, ...], row_count: int) -> bool:
-    names_rows = len(states) > MOST_STATES or (len(states) == row_count > MOST_NUMERIC_STATES)
-    return names_rows or all(map(table.missing.among_words, spellings))
+def _names_rows(states: tuple[str, ...], row_count: int) -> bool:
+    return len(states) > MOST_STATES or len(states) == row_count > MOST_NUMERIC_STATES
 
 
 def _check_count(states: tuple[str, ...], place: str) -> None:

@@ -54,6 +54,8 @@ def test_a_gap_costs_only_the_nodes_that_need_the_cell(write):
 
 
 def test_a_node_with_no_complete_row_is_named(write):
+    with pytest.raises(InputError, match="column A: every cell is missing"):
+        fit(write("A,B\nNA,u\n,v\n"), "[A][B|A]")
     with pytest.raises(InputError, match="cannot fit B: no row is complete for B, A"):
         fit(write("A,B\nx,\n,u\n"), "[A][B|A]")
     p = write(gaussian_net(A="0, 1", B="0, 1", C="A, 1"))
