@@ -18,11 +18,9 @@ ESTIMATE_INSTEAD = "estimate it with --method monte-carlo"
 
 def table_cells(shape: Sequence[int]) -> float:
     """The size of a table. One with too many axes counts as too large, even if they have length 1."""
-    return (
-        math.prod(shape, start=1.0)
-        if len(shape) <= MOST_AXES
-        else math.prod((max(size, 2) for size in shape), start=1.0)
-    )
+    if len(shape) > MOST_AXES:
+        shape = [max(size, 2) for size in shape]
+    return math.prod(shape, start=1.0)
 
 
 class Limits(NamedTuple):

@@ -17,17 +17,19 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 # The readers check the file, with better messages than click's.
 FILE = click.Path(readable=False, allow_dash=True)
+_SIZE = re.compile(r"(?P<number>\d{1,15}\.?\d*(?:e\d\d?)?) *(?:(?P<prefix>[kmgt])(?P<suffix>b|ib|i)?|b)?")
+_POWERS = {"k": 1, "m": 2, "g": 3, "t": 4}
 
 
 class Size(click.ParamType[int]):
     name = "size"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        found = re.fullmatch(r"(\d{1,15}\.?\d*(?:e\d\d?)?) *(?:([kmgt])(b|ib|i)?|b)?", str(value).strip().lower())
-        if not found or not float(found[1]):
+        found = _SIZE.fullmatch(str(value).strip().lower())
+        if not found or not float(found["number"]):
             self.fail(f"{value!r} is not a size. Write it like 512MiB or 2GiB.", param, ctx)
-        base = 1000 if found[3] == "b" else 1024
-        return math.ceil(float(found[1]) * base ** (" kmgt".index(found[2] or " ")))
+        base = 1000 if found["suffix"] == "b" else 1024  # MB is decimal; MiB, Mi and M are binary
+        return math.ceil(float(found["number"]) * base ** _POWERS.get(found["prefix"], 0))
 
 
 class Number(click.ParamType[float]):

@@ -15,6 +15,7 @@ from bnkl_cli.wording import printable
 
 CLOSED_PIPE = 141  # the exit code that a shell reports for SIGPIPE
 
+# Each word is a symbol, and then how to spell it.
 _SPELLINGS = (
     "‖|| ≈~ −- —- …... ·* ×x ²^2 ½1/2 √sqrt ≤<= ΣSigma ΠPi μmu σsigma πpi λlambda βbeta εe █# ░- ᵀ^T ⁻^- ¹1 \u0302^"
 )

@@ -15,11 +15,13 @@ from bnkl_cli.model.network import Array, Network, Scope, rows_within, switches_
 
 def check_size(network: Network, switches: Scope, limits: Limits, copies: int, instead: str) -> None:
     """Refuse a global distribution of which `copies` would not fit."""
-    table = table_cells(network.shape(network.discrete))
-    count, size = math.prod(network.shape(switches), start=1.0), len(network.gaussian)
-    work = table * (len(network.discrete) + 20) + (count * (size**3 / 6 + 40 * size**2) if size else 0)
-    cells = copies * (table + (count * size**2 if size else 0))
-    limits.check("The global distribution", cells=cells, work=work, instead=instead)
+    cells = table_cells(network.shape(network.discrete))
+    work = cells * (len(network.discrete) + 20)
+    if size := len(network.gaussian):
+        count = math.prod(network.shape(switches), start=1.0)
+        cells += count * size**2
+        work += count * (size**3 / 6 + 40 * size**2)
+    limits.check("The global distribution", cells=copies * cells, work=work, instead=instead)
 
 
 def log_joint(network: Network) -> Array:
@@ -37,9 +39,10 @@ def factors(network: Network, switches: Scope) -> tuple[Array, Array]:
     """For each configuration of `switches`, the means and a matrix C with C Cᵀ = Σ, in the network's order."""
     place = {i: at for at, i in enumerate(network.gaussian)}
     count = math.prod(network.shape(switches))
-    means, factor = np.zeros((count, len(place))), np.zeros((count, len(place), len(place)))
+    means = np.zeros((count, len(place)))
+    factor = np.zeros((count, len(place), len(place)))
     with np.errstate(all="ignore"):
-        for i in filter(place.__contains__, network.order):
+        for i in [i for i in network.order if i in place]:
             node = network.gaussian[i]
             coefficients, variance = node.at(network.rows_of(node.switches, switches))
             parents = [place[j] for j in node.regressors]
@@ -66,7 +69,8 @@ def joint_marginal(joint: Joint, scope: Scope) -> Array:
 
 def joint_moments(joint: Joint, request: Request) -> Moments:
     scope = tuple(dict.fromkeys(joint.switches + request.switches))
-    weights, axes = joint_marginal(joint, scope), tuple(map(scope.index, request.switches))
+    weights = joint_marginal(joint, scope)
+    axes = tuple(map(scope.index, request.switches))
     components = rows_within(weights.shape, tuple(range(len(joint.switches))))
     columns = np.searchsorted(joint.continuous, request.variables)
     covariances = joint.covariances[:, columns[:, None], columns]

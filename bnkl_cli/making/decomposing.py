@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.inference.composing import joint_marginal, joint_moments
-from bnkl_cli.inference.gaussian.moments import COLLINEAR
+from bnkl_cli.inference.gaussian.moments import COLLINEAR, regression
 from bnkl_cli.inference.local import LOG_2_PI_E, expectation, log
 from bnkl_cli.measures.methods.sparse import local_entropies
-from bnkl_cli.measures.projection import best_regression, conditional, request_of
+from bnkl_cli.measures.projection import conditional, request_of
 from bnkl_cli.model.dag import BareGraph, dag_over
 from bnkl_cli.model.joint import Joint
-from bnkl_cli.model.network import Array, DiscreteNode, Network, Node, discrete_parents
+from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, discrete_parents
 from bnkl_cli.wording import listed
 
 
@@ -50,7 +50,12 @@ def _best_node(joint: Joint, i: int, parents: tuple[int, ...]) -> Node:
         return DiscreteNode(parents, conditional(joint_marginal(joint, (*parents, i)), 1 / len(states)))
     request = request_of(joint.variables, i, parents)
     shape = tuple(len(joint.variables[j].states) for j in request.switches)
-    return best_regression(request, shape, joint_moments(joint, request))[0]
+    moments = joint_moments(joint, request)
+    coefficients, variance = regression(moments)
+    variance = np.where(moments.weights > 0, variance, 1.0)  # a configuration that cannot happen: a standard normal
+    return GaussianNode(
+        request.switches, request.variables[1:], coefficients.reshape(*shape, -1), variance.reshape(shape)
+    )
 
 
 def _entropy(joint: Joint) -> tuple[float, float]:

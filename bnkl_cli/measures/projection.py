@@ -8,13 +8,13 @@ import numpy as np
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.inference.gaussian.least_squares import Unexplained, unexplained
-from bnkl_cli.inference.gaussian.moments import COLLINEAR, Moments, Regression, Request, regression
+from bnkl_cli.inference.gaussian.moments import Request
 from bnkl_cli.inference.gaussian.rounding import LostInRounding
 from bnkl_cli.measures.determinism import evidence_of
 from bnkl_cli.measures.methods.sparse import kl_terms, rounded_total
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.terms import ROUNDING, Fault, Terms, total_of
-from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, Variable, exact_nodes
+from bnkl_cli.model.network import Array, DiscreteNode, Network, Node, Scope, Variable, exact_nodes
 from bnkl_cli.wording import listed
 
 
@@ -41,19 +41,6 @@ def conditional(joint: Array, otherwise: float) -> Array:
     """The last axis given the others, with `otherwise` in the rows that have no mass."""
     totals = joint.sum(axis=-1, keepdims=True)
     return np.where(totals > 0, joint / np.where(totals > 0, totals, 1.0), otherwise)
-
-
-def gaussian_node(request: Request, shape: tuple[int, ...], coefficients: Array, variance: Array) -> GaussianNode:
-    return GaussianNode(
-        request.switches, request.variables[1:], coefficients.reshape(*shape, -1), variance.reshape(shape)
-    )
-
-
-def best_regression(request: Request, shape: tuple[int, ...], moments: Moments) -> tuple[GaussianNode, Regression]:
-    """A configuration that cannot happen gets a standard normal, and a variance that is all rounding becomes 0."""
-    found = regression(moments)
-    variance = np.where(found.unexplained < COLLINEAR, 0.0, found.variance)
-    return gaussian_node(request, shape, found.coefficients, np.where(moments.weights > 0, variance, 1.0)), found
 
 
 def structure_terms(reference: Reference, parents: Sequence[Scope]) -> Terms:

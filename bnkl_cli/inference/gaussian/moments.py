@@ -66,23 +66,19 @@ def accumulated(total: Moments | None, part: Moments, groups: Array, count: int)
 
 class Regression(NamedTuple):
     coefficients: Array  # per row: the intercept, then the slopes
-    variance: Array
-    unexplained: Array  # the variance as a share of the target's own
-    independence: Array  # of the regressors, from 0 (collinear or constant) to 1
+    variance: Array  # 0 where it is all rounding
 
 
 def regression(moments: Moments) -> Regression:
-    """Least squares of the first variable on the others."""
-    means, covariances = moments.means, moments.covariances
-    variances = covariances.diagonal(axis1=1, axis2=2)
+    """Least squares of the first variable on the others, which may be collinear or constant."""
+    variances = moments.covariances.diagonal(axis1=1, axis2=2)
     scales = np.sqrt(np.where(variances > 0, variances, 1.0))
-    correlations = covariances / scales[:, :, None] / scales[:, None, :]
+    correlations = moments.covariances / scales[:, :, None] / scales[:, None, :]
     values, vectors = np.linalg.eigh(correlations[:, 1:, 1:])
     along = (correlations[:, :1, 1:] @ vectors)[:, 0]
     solved = along / np.where(values > COLLINEAR / 100, values, np.inf)
-    unexplained = np.maximum(correlations[:, 0, 0] - (along * solved).sum(axis=1), 0.0)
+    unexplained = correlations[:, 0, 0] - (along * solved).sum(axis=1)
     slopes = (vectors @ solved[:, :, None])[:, :, 0] * scales[:, :1] / scales[:, 1:]
-    intercepts = means[:, :1] - (slopes * means[:, 1:]).sum(axis=1, keepdims=True)
-    return Regression(
-        np.hstack([intercepts, slopes]), unexplained * variances[:, 0], unexplained, values.min(axis=1, initial=1.0)
-    )
+    intercepts = moments.means[:, :1] - (slopes * moments.means[:, 1:]).sum(axis=1, keepdims=True)
+    variance = np.where(unexplained < COLLINEAR, 0.0, unexplained * variances[:, 0])
+    return Regression(np.hstack([intercepts, slopes]), variance)

@@ -94,7 +94,9 @@ def kl_terms(reference: Reference, q: Network, *, discrete_only: bool = False) -
     scopes: list[Scope] = [p.parents[i] for i in discrete]
     marginals.prepare(scopes + [(*q.parents[i], i) for i in rewired if i in p.discrete])
 
-    values, faults, warnings = np.zeros(len(p.nodes)), list[Fault](), list[str]()
+    values = np.zeros(len(p.nodes))
+    faults: list[Fault] = []
+    warnings: list[str] = []
     for i in discrete:
         values[i] = _discrete_term(reference, q, i)
         if values[i] == math.inf:
@@ -125,7 +127,8 @@ def rounded_total(p: Network, parents: Sequence[Scope], values: Array) -> float:
         raise LimitError(
             "the KL is lost in rounding error: the networks' scales are too far apart. Rescale the variables."
         )
-    return 0.0 if total < noise.sum() and values.min() < 0 else total
+    terms_cancel = values.min() < 0
+    return 0.0 if terms_cancel and total < noise.sum() else total
 
 
 def _is_difference(p: Network, parents: Scope, i: int) -> bool:
