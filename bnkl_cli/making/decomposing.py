@@ -53,9 +53,8 @@ def _best_node(joint: Joint, i: int, parents: tuple[int, ...]) -> Node:
     moments = joint_moments(joint, request)
     coefficients, variance = regression(moments)
     variance = np.where(moments.weights > 0, variance, 1.0)  # a configuration that cannot happen: a standard normal
-    return GaussianNode(
-        request.switches, request.variables[1:], coefficients.reshape(*shape, -1), variance.reshape(shape)
-    )
+    regressors = request.variables[1:]
+    return GaussianNode(request.switches, regressors, coefficients.reshape(*shape, -1), variance.reshape(shape))
 
 
 def _entropy(joint: Joint) -> tuple[float, float]:
