@@ -3,11 +3,12 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import questions, suites, tables
+from benchmarks import peaks, questions, suites, tables
 from benchmarks.suites import Setup, unpacked_pairs
 
 SUITES = suites.SUITES | {suite.__name__: suite for suite in (questions.mi, questions.distances, questions.questions)}
 SUITES["tables"] = tables.tables
+SUITES["peaks"] = peaks.peaks
 
 
 @click.command()
