@@ -35,8 +35,8 @@ def peaks(setup: Setup) -> None:
     # One probability for each row of the table is held whatever the limit.
     weights = 8 * 2**TABLE_PARENTS / 2**20
     table = _huge_table(folder)
-    command = bnkl("entropy", table, "--format", "plain", *TIGHT)
-    found = _held(f"a table of 512 MiB: `entropy`, {LIMIT} MiB", command, _peak_of_reading(table), LIMIT + weights)
+    entropy = bnkl("entropy", table, "--format", "plain", *TIGHT)
+    found = _held(f"a table of 512 MiB: `entropy`, {LIMIT} MiB", entropy, _peak_of_reading(table), LIMIT + weights)
     check_agreement("table", float(found), (TABLE_PARENTS + 1) * math.log(2), 1e-9)
 
     wide = networks.pair(folder, "many-states", [4, 20_000], [(), (0,)], [(), (0,)])

@@ -69,6 +69,24 @@ def _close_row_kl(p_rows: Array, q_rows: Array, log_ratios: Array) -> Array:
     return np.where(found < NOTHING, 0.0, found)
 
 
+def table_kl(ours: Array, theirs: Array) -> float:
+    """From two tables' logarithms, as Σ [p log(p/q) + q − p], whose terms are never negative, and so cancel nothing."""
+    ours, theirs = ours.ravel(), theirs.ravel()
+    slices = [slice(start, start + CELLS_AT_ONCE) for start in range(0, len(ours), CELLS_AT_ONCE)]
+    return sum(_kl_of_cells(ours[cells], theirs[cells]) for cells in slices)
+
+
+def _kl_of_cells(ours: Array, theirs: Array) -> float:
+    possible = ours > -math.inf
+    if (theirs[possible] == -math.inf).any():
+        return math.inf
+    ratios = ours[possible] - theirs[possible]
+    p, q = np.exp(ours[possible]), np.exp(theirs[possible])
+    close = np.clip(ratios, -1.0, 1.0)
+    cells = np.where(ratios == close, p * (close + np.expm1(-close)), p * (ratios - 1) + q)
+    return float(cells.sum() + np.exp(theirs[~possible]).sum())
+
+
 def normal_entropy(variance: Array) -> Array:
     return 0.5 * (LOG_2_PI_E + log(variance))
 

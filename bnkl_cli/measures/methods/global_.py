@@ -10,7 +10,7 @@ from bnkl_cli.inference.composing import check_size, log_joint, normals
 from bnkl_cli.inference.discrete.tables import marginal
 from bnkl_cli.inference.gaussian.regressions import mean_shifts
 from bnkl_cli.inference.gaussian.routes import check_finite
-from bnkl_cli.inference.local import CLOSE, LOG_2_PI_E, NOTHING, above_log1p, expectation
+from bnkl_cli.inference.local import LOG_2_PI_E, NOTHING, expectation, table_kl
 from bnkl_cli.limits import Limits
 from bnkl_cli.measures.terms import ROUNDING
 from bnkl_cli.model.data import Rows
@@ -75,7 +75,9 @@ def kl(p: Network, q: Network) -> Global:
     Task("Composing the global distributions")
     logs = log_joint(p)
     joint = np.asarray(np.exp(logs))
-    discrete = _table_kl(joint, logs, log_joint(q))
+    discrete = table_kl(logs, log_joint(q))
+    if discrete < NOTHING:
+        discrete = 0.0
     switches = switches_of(p, q)
     weights = marginal((tuple(p.discrete), joint), switches).ravel()
     if not p.gaussian:
@@ -83,23 +85,6 @@ def kl(p: Network, q: Network) -> Global:
     warnings: list[str] = []
     pieces = _normal_kl(p, q, switches, warnings)
     return Global(discrete, switches, weights, pieces.value, warnings, pieces)
-
-
-def _table_kl(joint: Array, ours: Array, theirs: Array) -> float:
-    """From P's joint table, and the logarithms of P's and Q's."""
-    possible = ours > -np.inf
-    ratios = np.subtract(ours, theirs, out=np.zeros(joint.shape), where=possible)
-    if np.isinf(ratios).any():
-        return np.inf
-    value = expectation(joint, ratios)
-    if value > CLOSE:
-        return value
-    # As Σ [p log(p/q) + q − p], whose terms are never negative, and so cancel nothing.
-    near = possible & (np.abs(ratios) < 0.5)
-    far = ~near
-    value = float(joint[near] @ above_log1p(np.expm1(-ratios[near])))
-    value += float((joint[far] * (ratios[far] - 1) + np.exp(theirs[far])).sum())
-    return value if value >= NOTHING else 0.0
 
 
 def _normal_kl(p: Network, q: Network, switches: Scope, warnings: list[str]) -> NormalKL:

@@ -12,7 +12,7 @@ import numpy as np
 
 from bnkl_cli.inference.discrete.factors import Factor
 from bnkl_cli.inference.gaussian.hiding import Regressions
-from bnkl_cli.inference.local import expectation, normal_entropy
+from bnkl_cli.inference.local import expectation, normal_entropy, table_kl
 from bnkl_cli.inference.posterior import Posterior, switches_in
 from bnkl_cli.limits import table_cells
 from bnkl_cli.measures.partial.checks import unmixed
@@ -117,18 +117,6 @@ def log_noise(*posteriors: Posterior) -> float:
 
 def _noise(terms: Iterable[float]) -> float:
     return ROUNDING * sum(abs(term) for term in terms if math.isfinite(term))
-
-
-def table_kl(ours: Array, theirs: Array) -> float:
-    """Σ p log (p / q) − p + q, whose terms are never negative, so that nothing cancels."""
-    possible = ours > -math.inf
-    if (theirs[possible] == -math.inf).any():
-        return math.inf
-    ratio = ours[possible] - theirs[possible]
-    p, q = np.exp(ours[possible]), np.exp(theirs[possible])
-    close = np.clip(ratio, -1.0, 1.0)
-    cells = np.where(ratio == close, p * (close + np.expm1(-close)), p * (ratio - 1) + q)
-    return float(cells.sum() + np.exp(theirs[~possible]).sum())
 
 
 def _mean_logs(p: Posterior, *posteriors: Posterior) -> list[list[FactorTerm]]:
