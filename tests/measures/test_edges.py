@@ -28,7 +28,7 @@ def test_an_unreachable_undefined_row_does_not_matter(write, method):
 def test_a_reachable_undefined_row_is_refused_however_rare(write, method):
     gappy, whole = (write(fit_json([1 - 1e-9, 1e-9], [[0.5, 0.5], row])) for row in (None, [0.5, 0.5]))
     for p, q in ((gappy, whole), (whole, gappy)):
-        with pytest.raises(InputError, match=r"B given A = y is undefined.*1e-09.*--undefined uniform"):
+        with pytest.raises(InputError, match=r"B given A = y is undefined.*1e-09.*undefined=.uniform"):
             kl(p, q, method=method)
         filled = kl(p, q, method=method, undefined="uniform")
         assert filled.value == 0

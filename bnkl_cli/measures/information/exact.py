@@ -9,12 +9,12 @@ import numpy as np
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.inference.gaussian.angles import Triple, informations
-from bnkl_cli.inference.local import log, row_entropy
+from bnkl_cli.inference.local import log, row_entropy, table_kl
 from bnkl_cli.inference.posterior import switches_in
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.measures.partial import framing
 from bnkl_cli.measures.partial.checks import Mixture, checked_posterior
-from bnkl_cli.measures.partial.sums import Sums, entropy_sums, log_noise, table_kl
+from bnkl_cli.measures.partial.sums import Sums, entropy_sums, log_noise
 from bnkl_cli.measures.result import Result
 from bnkl_cli.model.network import Array, Network, Scope
 from bnkl_cli.model.question import Question
