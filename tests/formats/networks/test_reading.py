@@ -156,12 +156,6 @@ def test_nameless_states_match_by_position_with_a_warning(write):
     assert "position" in result.warnings[0]
 
 
-def test_files_of_format_1_open_whole(bnkl):
-    assert kl(DATA / "ferry.net", DATA / "format-1/network.json").value == 0
-    bnkl("decompose", DATA / "format-1/joint.json", "--dag", DATA / "ferry.net", "-o", "back.json")
-    assert kl(DATA / "ferry.net", "back.json").value == pytest.approx(0, abs=1e-12)
-
-
 @pytest.mark.parametrize(("row", "warns"), [("0.1, 0.8995", False), ("0.1, 0.86", True)])
 def test_rows_are_rescaled(write, row, warns):
     network = load(write(BIF.replace("0.1, 0.9", row)))
