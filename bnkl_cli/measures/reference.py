@@ -56,5 +56,5 @@ def undefined_error(network: Network, i: int, masses: Array, reached: str) -> In
         kind, fix = "regression", "Fit it on more data, or with fewer discrete parents."
     more = f" ({masses.sum():.3g} with {counted(others, f'other such {kind}')})" if others else ""
     return InputError(
-        f"{network.source}: the {kind} of {name} is undefined (NA), and {reached} {masses.flat[row]:.3g}{more}. {fix}"
+        f"{network.source}: the {kind} of {name} is undefined, and {reached} {masses.flat[row]:.3g}{more}. {fix}"
     )
