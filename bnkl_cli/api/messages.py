@@ -70,7 +70,7 @@ def _with_argument(message: str, option: str, values: str) -> str:
             return f"`{name}`"
         return f'{name}="{value}"' if value[0].isalpha() else f"{name}={value}"
 
-    value = rf"(?: ({values})(?![\w-]))?" if values else r"(?: FILE\b)?()"
+    value = rf"(?: ({values})(?![\w-]))?" if values else r"(?: (?:FILE|DATA)\b)?()"
     return re.sub(rf"(?<![\w-])--{option}(?![\w-]){value}", argument, message)
 
 

@@ -57,7 +57,7 @@ def test_a_complete_graph_loses_nothing(bnkl, max_work):
 
 def test_a_graph_over_the_limits_is_told_a_way_on(bnkl):
     (row,) = compare("asia.bif", [[("dysp", "asia"), ("xray", "asia")]], max_work=10).failed
-    assert isinstance(row.error, LimitError) and "--fit" in str(row.error)
+    assert isinstance(row.error, LimitError) and "`fit`" in str(row.error)
 
 
 def test_parents_that_add_nothing_cost_no_work(write):

@@ -31,7 +31,7 @@ AWKWARD = ["[bold red]x[/]", 'say "hi" | <b>', "=1+1", "*a* `b` _c_ \\ &amp;", "
         ("kl asia.bif asia-fitted.bif", "causes cause_count"),
         ("kl clg-p.net clg-q.json --method approximate", "lower upper"),
         ("kl clg-p.net clg-q.json --method monte-carlo", "standard_error samples seed"),
-        ("kl fitted-p.net fitted-q.json --data observations.csv", "standard_error samples"),
+        ("kl fitted-p.net fitted-q.json --data observations.csv", "standard_error samples log_loss reference_log_loss"),
         ("compare asia.bif asia-rough.bif", "reference entropy candidates"),
     ],
 )

@@ -150,5 +150,5 @@ def test_a_variables_states_count_as_work(write):
 
     options = {"method": "monte-carlo", "samples": 1000, "max_work": 1e6}
     assert kl(die(2, 0.5), die(2, 0.1), **options).value > 0
-    with pytest.raises(LimitError, match="fewer --samples"):
+    with pytest.raises(LimitError, match="fewer `samples`"):
         kl(die(2000, 0.5), die(2000, 0.1), **options)
