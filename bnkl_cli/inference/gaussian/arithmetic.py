@@ -66,7 +66,7 @@ def decimals_for(networks: Iterable[Network], errors: Iterable[float] = ()) -> A
     span = 2 * np.ptp(np.log10(sizes[sizes > 0]))
     worst = max([1.0, *filter(math.isfinite, errors)])
     digits = SPARE_DIGITS + math.ceil(span + math.log10(worst))
-    return Arithmetic(digits, work=digits, cells=20 + digits // 16)
+    return Arithmetic(digits, work=2 * digits, cells=20 + digits // 16)
 
 
 def as_floats(numbers: Array) -> Array:
