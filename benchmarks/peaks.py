@@ -14,6 +14,7 @@ from bnkl_cli.model.network import Scope
 LIMIT = 32  # MiB
 TIGHT = "--max-memory", f"{LIMIT}MiB"
 TABLE_PARENTS = 25
+LISTED_ARC_BYTES = 72  # a pair of names, and its place in a list
 
 
 def peaks(setup: Setup) -> None:
@@ -23,8 +24,10 @@ def peaks(setup: Setup) -> None:
         name = f"{count:,} Gaussian nodes, {density:.0%} of all arcs"
         pair = _dense_gaussian(folder, count, density)
         reading = _peak_of_reading(*pair)
-        for label, command in (("kl --by-node", ("kl", *pair, "--by-node")), ("compare", ("compare", *pair))):
-            _held(f"{name}: `{label}`, {LIMIT} MiB", bnkl(*command, "--format", "plain", *TIGHT), reading, LIMIT)
+        options = "--format", "plain", *TIGHT
+        _held(f"{name}: `kl --by-node`, {LIMIT} MiB", bnkl("kl", *pair, "--by-node", *options), reading, LIMIT)
+        report = LISTED_ARC_BYTES * density * math.comb(count, 2) / 2**20  # every arc is listed as reversed
+        _held(f"{name}: `compare`, {LIMIT} MiB", bnkl("compare", *pair, *options), reading, LIMIT + report)
         _refused(f"{name}: `--max-work 1e8`", bnkl("kl", *pair, "--by-node", "--max-work", "1e8"), reading)
 
     grid = networks.grid(folder, 18)

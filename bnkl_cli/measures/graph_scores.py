@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnkl_cli.limits import Limits, TooMuchWork
 from bnkl_cli.model.dag import Dag
-from bnkl_cli.model.equivalence import arcs_of, structural_hamming_distance
-from bnkl_cli.model.graph import Parents
+from bnkl_cli.model.equivalence import structural_hamming_distance
+from bnkl_cli.model.graph import Parents, children_of
 from bnkl_cli.model.network import Array, Network
 
 MOST_NODES_FOR_SID = 2000  # its cost grows with their square
+SID_SHARE_OF_WORK = 0.01  # of the limit: it is a side figure, and not worth minutes
 
 NamedArc = tuple[str, str]
 
@@ -28,41 +30,50 @@ class GraphScores(NamedTuple):
     sid: int | None
 
 
-def graph_scores(p: Network, dag: Dag) -> GraphScores:
-    """An undirected edge is neither missing nor reversed."""
-    ours, theirs = arcs_of(p.parents), arcs_of(dag.parents) | dag.undirected
+def graph_scores(p: Network, dag: Dag, limits: Limits, warnings: list[str]) -> GraphScores:
+    """An undirected edge is neither missing nor reversed. Any warning is added to `warnings`."""
     missing, extra, reversed_ = [], [], []
-    for child, name in enumerate(p.names):
+    for child, (our_children, their_children) in enumerate(zip(children_of(p.parents), children_of(dag.parents))):
+        name = p.names[child]
+        kept, turned = set(dag.parents[child]), set(their_children)
         for parent in p.parents[child]:
-            if (parent, child) in theirs:
+            if parent in kept or (parent, child) in dag.undirected:
                 continue
-            if (child, parent) in theirs:
+            if parent in turned:
                 reversed_.append((p.names[parent], name))
             else:
                 missing.append((p.names[parent], name))
-        for parent in dag.parents[child]:
-            if (parent, child) not in ours and (child, parent) not in ours:
-                extra.append((p.names[parent], name))
-    found = len(ours) - len(missing)
+        neighbours = {*p.parents[child], *our_children}
+        extra += [(p.names[parent], name) for parent in dag.parents[child] if parent not in neighbours]
+    found = p.arc_count - len(missing)
     proposed = found + len(extra)
+    sid = None
+    if not dag.undirected:
+        try:
+            sid = intervention_distance(p.parents, dag.parents, limits)
+        except TooMuchWork as error:
+            warnings.append(f"{p.source}: its graph is so dense that the SID needs --max-work {2 * error.work:.0e}.")
     return GraphScores(
         shd=structural_hamming_distance(p.parents, dag.parents),
         missing_arcs=missing,
         extra_arcs=extra,
         reversed_arcs=reversed_,
         precision=found / proposed if proposed else None,
-        recall=found / len(ours) if ours else None,
-        f1=2 * found / (proposed + len(ours)) if proposed or ours else 1.0,
-        sid=None if dag.undirected else intervention_distance(p.parents, dag.parents),
+        recall=found / p.arc_count if p.arc_count else None,
+        f1=2 * found / (proposed + p.arc_count) if proposed or p.arc_count else 1.0,
+        sid=sid,
     )
 
 
-def intervention_distance(reference: Parents, candidate: Parents) -> int | None:
+def intervention_distance(reference: Parents, candidate: Parents, limits: Limits) -> int | None:
     """Peters and Bühlmann's (2015) count of the ordered pairs whose causal effect the candidate gets wrong."""
     if len(reference) > MOST_NODES_FOR_SID:
         return None
-    if arcs_of(reference) <= arcs_of(candidate):
+    if all(set(ours).issubset(theirs) for ours, theirs in zip(reference, candidate)):
         return 0
+    degrees = [len(parents) + len(children) for parents, children in zip(reference, children_of(reference))]
+    work = len(reference) * sum(degree**2 for degree in degrees)
+    limits.check("The SID", cells=0, work=work / SID_SHARE_OF_WORK)
     import gadjid
 
     return gadjid.sid(_adjacency(reference), _adjacency(candidate), edge_direction="from column to row")[1]

@@ -82,7 +82,7 @@ class Scorer:
         if self._reverse:
             self.warnings.append("A bare graph has no reverse KL. Give it parameters with --fit DATA.")
         parameters = free_parameters(p, dag.parents)
-        return Scored(name, label, result, True, graph_scores(p, dag), parameters, self._cross_entropy(result))
+        return Scored(name, label, result, True, self._graph_scores(dag), parameters, self._cross_entropy(result))
 
     def network(self, name: Hashable, label: str, q: Network, dag: Dag | None = None) -> Scored:
         """`dag` is the graph that it was fitted on, which knows the edges that were undirected."""
@@ -93,11 +93,14 @@ class Scorer:
             label,
             result,
             graph_only=False,
-            graph=graph_scores(self._reference.network, dag) if dag else None,
+            graph=self._graph_scores(dag) if dag else None,
             free_parameters=q.parameter_count,
             cross_entropy=self._cross_entropy(result),
             reverse=self._measured_in_reverse(q) if self._reverse else None,
         )
+
+    def _graph_scores(self, dag: Dag) -> GraphScores:
+        return graph_scores(self._reference.network, dag, self._reference.limits, self.warnings)
 
     def _measured(self, q: Network) -> Result:
         reference = self._reference

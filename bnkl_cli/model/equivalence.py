@@ -2,7 +2,7 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from bnkl_cli.model.graph import Parents, children_of, topological_order
 from bnkl_cli.model.network import Scope, Variable
@@ -10,32 +10,33 @@ from bnkl_cli.model.network import Scope, Variable
 Arc = tuple[int, int]
 
 
-def arcs_of(parents: Parents) -> set[Arc]:
-    return {(parent, child) for child, its_parents in enumerate(parents) for parent in its_parents}
-
-
-def compelled_arcs(parents: Parents) -> set[Arc]:
-    """The arcs that point the same way in every equivalent graph, by Chickering's (1995) labelling."""
+def compelled_parents(parents: Parents) -> list[Sequence[int]]:
+    """Each node's parents whose arcs point the same way in every equivalent graph, by Chickering's (1995) labelling."""
     order = topological_order(parents)
     position = {node: at for at, node in enumerate(order)}
-    compelled: list[set[int]] = [set() for _ in parents]
+    compelled: list[Sequence[int]] = [() for _ in parents]
     for node in order:
         if own := set(parents[node]):
             last = max(own, key=position.__getitem__)
-            would_change_a_collider = compelled[last] - own or own - {last} - set(parents[last])
-            compelled[node] = own if would_change_a_collider else compelled[last]
-    return {(parent, child) for child, its_parents in enumerate(compelled) for parent in its_parents}
+            would_change_a_collider = set(compelled[last]) - own or own - {last} - set(parents[last])
+            compelled[node] = parents[node] if would_change_a_collider else compelled[last]
+    return compelled
 
 
 def structural_hamming_distance(reference: Parents, candidate: Parents) -> int:
     """The number of node pairs joined differently in the two completed partially directed graphs."""
+    differences = 0
+    for before, after in zip(_edges_by_node(reference), _edges_by_node(candidate)):
+        differences += sum(before.get(other) != after.get(other) for other in before.keys() | after.keys())
+    return differences // 2  # each pair was met at both its ends
 
-    def edges(parents: Parents) -> dict[frozenset[int], Arc | str]:
-        compelled = compelled_arcs(parents)
-        return {frozenset(arc): arc if arc in compelled else "undirected" for arc in arcs_of(parents)}
 
-    before, after = edges(reference), edges(candidate)
-    return sum(before.get(pair) != after.get(pair) for pair in before.keys() | after.keys())
+def _edges_by_node(parents: Parents) -> Iterator[dict[int, str]]:
+    """How each node is joined to its neighbours. One node at a time, as a dense graph's edges take much memory."""
+    compelled = compelled_parents(parents)
+    for own, children, entering, leaving in zip(parents, children_of(parents), compelled, children_of(compelled)):
+        edges = dict.fromkeys((*own, *children), "undirected")
+        yield edges | dict.fromkeys(entering, "in") | dict.fromkeys(leaving, "out")
 
 
 def extension(

@@ -8,6 +8,7 @@ import pytest
 from oracle import FAMILIES, gaussian_net, random_pair
 
 from bnkl_cli import LimitError, compare, kl, load
+from bnkl_cli.limits import Limits
 from bnkl_cli.measures.graph_scores import intervention_distance
 
 ASIA_ARCS = (
@@ -87,12 +88,12 @@ def test_sid_counts_the_effects_that_adjusting_for_parents_gets_wrong(seed):
         used = [cause, *guess[cause]]
         estimate = np.linalg.solve(covariance[np.ix_(used, used)], covariance[used, outcome])[0]
         wrong += abs(estimate - effects[outcome, cause]) > 1e-9
-    assert intervention_distance(truth, guess) == wrong
+    assert intervention_distance(truth, guess, Limits()) == wrong
 
 
 def test_sid_at_the_ends_of_its_range():
-    assert intervention_distance([()], [()]) == 0
-    assert intervention_distance([()] * 2001, [()] * 2001) is None
+    assert intervention_distance([()], [()], Limits()) == 0
+    assert intervention_distance([()] * 2001, [()] * 2001, Limits()) is None
 
 
 def test_a_transposed_matrix_is_suspected(bnkl):

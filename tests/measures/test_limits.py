@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from bnkl_cli import LimitError, entropy, kl
+from bnkl_cli import LimitError, compare, entropy, kl
 from bnkl_cli.model.network import DiscreteNode, GaussianNode, Network, Variable
 
 MIB = 2**20
@@ -43,6 +43,16 @@ def test_the_split_counts_as_work():
     assert kl(p, q, max_work=3e7).value > 0
     with pytest.raises(LimitError, match="cells of work"):
         kl(p, q, by_node=True, max_work=3e7)
+
+
+def test_ranking_dense_graphs_keeps_to_the_memory_and_leaves_out_a_costly_sid():
+    p, q = dense_gaussian(range(200), 1.0), dense_gaussian(range(200)[::-1], 1.0)
+    compare(p, [p])  # for its imports
+    ranking, peak = traced(lambda: compare(p, [q], max_memory=4 * MIB))
+    assert peak < 5 * MIB  # the list of reversed arcs comes on top
+    (row,) = ranking.to_frame().to_dict("records")
+    assert (row["shd"], row["structure"]) == (0, 0)
+    assert any("SID needs" in warning and "3e+11" in warning for warning in ranking.warnings)
 
 
 def test_a_huge_table_is_measured_a_slice_at_a_time():

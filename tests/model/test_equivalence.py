@@ -5,12 +5,16 @@ import pytest
 
 from bnkl_cli import InputError
 from bnkl_cli.model.dag import BareGraph, dag_over
-from bnkl_cli.model.equivalence import arcs_of, compelled_arcs, extension, structural_hamming_distance
+from bnkl_cli.model.equivalence import compelled_parents, extension, structural_hamming_distance
 from bnkl_cli.model.graph import find_cycle
 from bnkl_cli.model.network import Variable
 
 NODES = range(6)
 VARIABLES = [Variable(f"X{i}", ()) for i in NODES]
+
+
+def arcs_of(parents):
+    return {(parent, child) for child, its_parents in enumerate(parents) for parent in its_parents}
 
 
 def oriented(edges, order):
@@ -30,7 +34,7 @@ def test_compelled_arcs_are_those_shared_by_every_equivalent_graph(seed):
     others = (oriented(edges, order) for order in permutations(range(5)))
     equivalent = [other for other in others if colliders(other, edges) == colliders(graph, edges)]
     shared = {(j, i) for i in range(5) for j in graph[i] if all(j in other[i] for other in equivalent)}
-    assert compelled_arcs(graph) == shared
+    assert arcs_of(compelled_parents(graph)) == shared
     assert {structural_hamming_distance(graph, other) for other in equivalent} == {0}
     assert structural_hamming_distance(graph, [()] * 5) == len(edges)
 
