@@ -65,7 +65,8 @@ def _refused(name: str, command: Command, reading: float) -> None:
 
 def _peak_of_reading(*paths: Path) -> float:
     """Of a process that reads the networks, and is refused before it computes anything."""
-    found = run(bnkl("kl" if len(paths) == 2 else "entropy", *paths, "--max-work", "1"), exit_code=3)
+    refused = "--method", "global", "--max-work", "1"
+    found = run(bnkl("kl" if len(paths) == 2 else "entropy", *paths, *refused), exit_code=3)
     if found.seconds == math.inf:
         raise SystemExit(f"{paths[0]}: it was not refused. {found.output}")
     return found.mebibytes
