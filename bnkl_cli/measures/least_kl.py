@@ -9,7 +9,7 @@ from bnkl_cli.measures.projection import Singular, structure_terms
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Result, finished
 from bnkl_cli.measures.settings import Settings
-from bnkl_cli.measures.terms import Terms, cause_count, causes, node_term
+from bnkl_cli.measures.terms import Terms, cause_count, causes, node_terms
 from bnkl_cli.model.dag import BareGraph, Dag, dag_over
 from bnkl_cli.model.equivalence import structural_hamming_distance
 from bnkl_cli.model.graph import with_descendant_among
@@ -42,7 +42,7 @@ def least_kl(reference: Reference, dag: Dag, settings: Settings) -> Result:
         warnings.append(f"--method {settings.method} needs parameters, so sparse scored the bare graphs.")
     if settings.trace:
         warnings.append("--trace shows nothing for a bare graph.")
-    nodes = tuple(node_term(p, dag.parents, i, value) for i, value in enumerate(terms.values.tolist()))
+    nodes = node_terms(p, dag.parents, terms.values)
     result = Result(
         quantity="kl",
         value=terms.total,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.measures.result import Cause, CauseKind, NodeTerm
+from bnkl_cli.model.graph import children_of
 from bnkl_cli.model.network import Array, Network, Scope, configuration
 
 MOST_CAUSES = 1000
@@ -68,15 +69,22 @@ def causes(network: Network, faults: list[Fault]) -> tuple[Cause, ...]:
     return tuple(sorted(found, key=lambda cause: -cause.mass))
 
 
-def node_term(p: Network, q_parents: Sequence[Scope], i: int, value: float) -> NodeTerm:
-    lost = [j for j in p.parents[i] if j not in q_parents[i]]
-    gained = [j for j in q_parents[i] if j not in p.parents[i]]
-    return NodeTerm(
-        p.names[i],
-        value,
-        kept_parents=tuple(p.names[j] for j in p.parents[i] if j not in lost),
-        missing_parents=tuple(p.names[j] for j in lost if i not in q_parents[j]),
-        extra_parents=tuple(p.names[j] for j in gained if i not in p.parents[j]),
-        reversed_parents=tuple(p.names[j] for j in lost if i in q_parents[j]),
-        reversed_children=tuple(p.names[j] for j in gained if i in p.parents[j]),
-    )
+def node_terms(p: Network, q_parents: Sequence[Scope], values: Array) -> tuple[NodeTerm, ...]:
+    """Each node's term, with what became of its arcs in Q."""
+    terms = []
+    for i, (our_children, their_children) in enumerate(zip(children_of(p.parents), children_of(q_parents))):
+        ours, theirs = set(p.parents[i]), set(q_parents[i])
+        below_in_p, below_in_q = set(our_children), set(their_children)
+        lost = [j for j in p.parents[i] if j not in theirs]
+        gained = [j for j in q_parents[i] if j not in ours]
+        term = NodeTerm(
+            p.names[i],
+            float(values[i]),
+            kept_parents=tuple(p.names[j] for j in p.parents[i] if j in theirs),
+            missing_parents=tuple(p.names[j] for j in lost if j not in below_in_q),
+            extra_parents=tuple(p.names[j] for j in gained if j not in below_in_p),
+            reversed_parents=tuple(p.names[j] for j in lost if j in below_in_q),
+            reversed_children=tuple(p.names[j] for j in gained if j in below_in_p),
+        )
+        terms.append(term)
+    return tuple(terms)

@@ -41,8 +41,9 @@ def plan_for(
     # Looking past the limit lets a refusal say how much would be needed.
     budget = min(best.work if best.peak_cells <= max_cells else math.inf, 1000 * limits.max_work)
     overhead = LEAST_WALK_WORK * len(requests)
+    least_work = max(overhead, CALL_WORK * sum([len(request.variables) ** 2 for request in requests]))
     for batches in ([requests], [[request] for request in requests]):
-        if budget <= overhead or not (walks := _walks(marginals, batches, max_cells, budget, arithmetic)):
+        if budget <= least_work or not (walks := _walks(marginals, batches, max_cells, budget, arithmetic)):
             continue
         peak = max(walk.peak_cells for walk in walks)
         if whole_moments and len(walks) == 1 and walks[0].fixed:  # every answer waits for the last pass
