@@ -88,7 +88,9 @@ def _merge_in_order(borders: list[Variables], order: Sequence[int], sizes: Seque
     holders = Counter([variable for border in borders for variable in border])
     buckets: list[list[int]] = [[] for _ in order]
     for leaf, border in enumerate(borders):
-        buckets[min(map(turn, border))].append(leaf)
+        borders[leaf] = frozenset([variable for variable in border if holders[variable] > 1])
+        if borders[leaf]:
+            buckets[min(map(turn, borders[leaf]))].append(leaf)
     merges = []
     for bucket in buckets:
         if not bucket:

@@ -51,3 +51,13 @@ def test_conditional_tables_give_the_same_distribution(seed):
     nodes = conditional_tables(factors, sizes, Limits(), LISTED)
     joint = math.prod(node.table[tuple(states[[*node.parents, i]])] for i, node in nodes.items())
     assert joint == pytest.approx(np.exp(whole - logsumexp(whole)))
+
+
+def test_a_variable_that_one_factor_alone_holds_is_summed_out():
+    random = np.random.default_rng(0)
+    tables = [(scope, random.normal(size=(2, 2))) for scope in [(3, 2), (2, 0), (2, 1)]]
+    factors, sizes = [from_logs(*table) for table in tables], [2] * 4
+    whole = joint_logs(tables, (0, 1, 2, 3), sizes)
+    (found,) = summed_down(factors, {3}, sizes, Limits(), LISTED)
+    assert found.logs() == pytest.approx(logsumexp(whole, axis=(0, 1, 2)))
+    assert log_sum(factors, sizes, Limits(), LISTED) == pytest.approx(logsumexp(whole))
