@@ -7,16 +7,7 @@ from bnkl_cli.model.network import Network
 
 
 class NotANetwork(InputError):
-    """No format recognises the file. A caller may go on to try `file` as something else."""
-
-    def __init__(self, message: str, file: InputFile) -> None:
-        super().__init__(message)
-        self.file = file
-
-
-def read_network(path: str) -> Network:
-    """The network in a file; `path#name` picks one of several in an R file."""
-    return network_in(InputFile(path))
+    """No format recognises the file. A caller may go on to try it as something else."""
 
 
 def network_in(file: InputFile) -> Network:
@@ -36,7 +27,7 @@ def _read(file: InputFile) -> Network:
     if found is None:
         from bnkl_cli.formats.networks.unknown import refusal
 
-        raise NotANetwork(str(refusal(file)), file)
+        raise NotANetwork(str(refusal(file)))
     return found.module().read(file)
 
 
