@@ -15,6 +15,8 @@ from bnkl_cli.model.names import paired_names
 from bnkl_cli.model.network import Array
 from bnkl_cli.wording import counted, listed, shortened
 
+_TAIL, _ARROWHEAD, _CIRCLE = -1, 1, 2
+
 
 def recognises(file: InputFile) -> bool:
     rows = first_rows(file, 2)
@@ -109,12 +111,22 @@ def from_array(builder: GraphBuilder, entries: Array, names: Sequence[str], line
     labels = names or [f"node {at + 1}" for at in range(len(entries))]
     if not names:
         builder.declare(labels)
+    marks_ends = _marks_ends(entries)
+    if marks_ends:
+        builder.warn("took the matrix as causal-learn's, where -1 marks an edge's tail and 1 its arrowhead.")
     for row, column in np.argwhere(entries).tolist():
-        builder.arc(labels[row], labels[column], lines[row] if lines else None)
-    if ((entries == 1) & (entries.T == -1)).any():
-        builder.warn(
-            "took 1 one way and -1 the other as an undirected edge. If causal-learn wrote the matrix, they mean an "
-            "arc: save the graph as text instead."
-        )
-    graph = builder.build()._replace(is_matrix=True)
+        line = lines[row] if lines else None
+        if not marks_ends or entries[row, column] == _TAIL:
+            builder.arc(labels[row], labels[column], line)
+        elif (entries[row, column], entries[column, row]) != (_ARROWHEAD, _TAIL):
+            raise builder.not_a_class(f"the edge between {labels[row]} and {labels[column]}", line)
+    graph = builder.build()._replace(is_matrix=not marks_ends)
     return graph if names else graph._replace(names=[])
+
+
+def _marks_ends(entries: Array) -> bool:
+    """In causal-learn's matrix every edge has two entries: each is the mark at the row's end of it."""
+    joined = entries != 0
+    marks = entries[joined]
+    has_both_ends = np.array_equal(joined, joined.T) and np.isin(marks, (_TAIL, _ARROWHEAD, _CIRCLE)).all()
+    return bool(has_both_ends and (marks != _ARROWHEAD).any())  # ones alone are plain undirected edges

@@ -71,6 +71,7 @@ DIRECTED = [
     json.dumps({"learning": {}, "nodes": {name: {} for name in "ABCD"}, "arcs": [["A", "C"], ["B", "C"]]}),
 ]
 PARTLY_DIRECTED = [
+    "A,B,C,D\n0,0,-1,-1\n0,0,-1,0\n1,1,0,0\n-1,0,0,0\n",
     "from,to\nA,C\nB,C\nA,D\nD,A\n",
     "A,B,C,D\n0,0,1,1\n0,0,1,0\n0,0,0,0\n1,0,0,0\n",
     'digraph { edge [dir=none] "A" -> "D" ; edge [dir=forward] A -> C ; B -> C }',
@@ -115,6 +116,8 @@ def test_a_graph_may_have_no_arcs(write, text):
         ("A,B\n0,1\n0,NA\n", "line 3: cell 2 is NA"),
         ("A,B\n0,1\nnan,0\n", "line 3: cell 1 is nan"),
         (",A,B\nA,0,1\nE,0,0\n", "line 3: the rows and the columns have different names: no row is named B"),
+        ("A,B,C\n0,1,-1\n1,0,0\n1,0,0\n", "line 2: the edge between A and B is neither"),
+        ("A,B\n0,2\n1,0\n", "no class of DAGs"),
         ("A,A\n0,1\n0,0\n", "line 1: the node A is declared twice"),
         ("0,1\n0,0\n", "has 2 rows and no names, and P has 4 variables"),
         ("digraph {\n A -> ;\n}", "line 2, column 7: this is not valid DOT; expected"),
