@@ -41,6 +41,9 @@ class InputFile:
         if self.chosen is not None and not self._has_named_objects():
             raise InputError(f"{self.name}: it is no R workspace or list of networks. Leave out #{self.chosen}.")
 
+    def with_text(self, text: str) -> "InputFile":
+        return InputFile(self.name, text.encode("utf-8-sig", "replace"))
+
     def _has_named_objects(self) -> bool:
         return self.syntax in ("r", "json") and "" not in self.r_objects
 

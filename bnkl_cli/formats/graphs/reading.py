@@ -6,7 +6,7 @@ from types import ModuleType
 from typing import Any, Protocol
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.graphs import dot, edge_list, matrix, model_string, objects, tetrad
+from bnkl_cli.formats.graphs import dot, edge_list, matrix, model_string, objects, pairs, tetrad
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.objects import network_of
 from bnkl_cli.formats.networks.reading import NotANetwork, network_in
@@ -25,6 +25,7 @@ GRAPHS_TAKEN = (
     "or a network"
 )
 FORMS_READ = "a model string, an edge list headed from,to, an adjacency matrix, DOT, Tetrad's text, or bnlearn's bn"
+TITLE_LINES = 3
 
 
 def is_model_string(item: object) -> bool:
@@ -71,4 +72,19 @@ def _in_file(file: InputFile) -> BareGraph | Network:
     try:
         return network_in(file)
     except NotANetwork as error:
+        if graph := _less_marked_graph(file):
+            return graph
         raise InputError(f"{error}\n  A graph with no parameters may be {FORMS_READ}.") from None
+
+
+def _less_marked_graph(file: InputFile) -> BareGraph | None:
+    """One under a title, or a list of bare pairs. A network's lines could look like either."""
+    if file.syntax != "text":
+        return None
+    lines = file.source.text.rstrip().split("\n", TITLE_LINES)
+    for skipped in range(1, len(lines)):
+        rest = file.with_text("\n" * skipped + "\n".join(lines[skipped:]))  # the lines keep their numbers
+        for form in dot, tetrad, edge_list, matrix:
+            if form.recognises(rest):
+                return form.read(rest)
+    return pairs.read(file) if pairs.recognises(file) else None

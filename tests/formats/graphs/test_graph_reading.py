@@ -61,6 +61,13 @@ DIRECTED = [
     "0 0 1 0\n0 0 1 0\n0 0 0 0\n0 0 0 0\n",
     "# D,C,B,A\n0,0,0,0\n0,0,0,0\n0,1,0,0\n0,1,0,0\n",
     "A,B,C,D,,\n0,0,1,0,,\n0,0,1,0,,\n0,0,0,0,,\n0,0,0,0,,\n,,,,,\n",
+    "Learned by hc, on 100 rows\n\nfrom,to\nA,C\nB,C\n",
+    "Adjacency;;;;\n;A;B;C;D\nA;0;0;1;0\nB;0;0;1;0\nC;0;0;0;0\nD;0;0;0;0\n",
+    "A C\nB C\n",
+    "A C {}\nB C {'weight': 0.5, 'colour': 'red'}\n",
+    "A C 0.5\nB C -2\n",
+    "0,1\nA,C\nB,C\n",
+    ",0,1\n0,A,C\n1,B,C\n",
     "digraph { A -> C; B -> C }",
     '// note\nSTRICT DiGraph network {\n rankdir=LR node [shape=box]\n {A B} -> "C":n:w [weight=1][x=y] /* } */ }',
     "digraph { C -> A [dir=back]; B -> C; A -> D [style=invis]; {edge [dir=none]} A -> C }",
@@ -129,7 +136,9 @@ def test_a_graph_may_have_no_arcs(write, text):
         ("Graph Nodes:\nA;B;C;D\nGraph Edges:\n1. A --> E\n", "line 4: E is not among"),
         ("Graph Nodes:\nA;B;C;D\nGraph Edges:\n1. A -\n", "line 4: expected an edge"),
         ("Graph Nodes:\nA;B;C;D\n", "cut short"),
-        ("A,B\nC,D\n", "an edge list headed from,to"),
+        ("A,B\nyes,no\nyes,no\n", "an edge list headed from,to"),
+        ("A B C\nB C\n", "an edge list headed from,to"),
+        ("A title\nfrom,to\nA,B\nB,E\n", "line 4: P has no variable E"),
         ('{"learning": {}, "nodes": {}, "arcs": [1]}', "two columns of names"),
     ],
 )
@@ -144,6 +153,7 @@ def test_a_bad_graph_is_refused_with_the_place_and_the_cause(write, text, messag
         ("0,0,1,0\n0,0,1,0\n0,0,0,0\n0,0,0,0\n", "in the order of P: A, B, C, D"),
         ("A,B,C,D\n0,-1,0,0\n1,0,0,0\n0,0,0,0\n0,0,0,0\n", "causal-learn"),
         ("from,to,type\nA,B,---\n", "whatever it has under type"),
+        ("A B\n", "from its first name to its second"),
         ("from,to\na,B\n", "took the variable a as A"),
         ("digraph { A -> B -> A }", "both ways as an undirected edge, between A and B"),
     ],
@@ -185,7 +195,7 @@ def test_graphs_in_memory():
     array = networkx.to_numpy_array(graph, list("ABCD"))
     for item in "[A][B][D][C|A:B]", pairs, graph, graph.edges, DAG(pairs), DiscreteBayesianNetwork(pairs), array:
         assert arcs_in(item) == COLLIDER
-    assert arcs_in(tables[0]) == arcs_in(tables[1]) == arcs_in(tables[2].set_axis(["from", "to"], axis=1)) == COLLIDER
+    assert arcs_in(tables[0]) == arcs_in(tables[1]) == arcs_in(tables[2]) == COLLIDER
     assert arcs_in(PDAG(pairs, [("A", "D")])) == WITH_EDGE
     assert arcs_in(networkx.Graph(pairs)) == {"AC", "CA", "BC", "CB"}
 
