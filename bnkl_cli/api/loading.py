@@ -85,15 +85,22 @@ def _converted(item: object, name: str | None) -> Network:
     raise InputError(f"{place}a network must be {NETWORKS_TAKEN}, but this is of the type {found}.")
 
 
-def save(network: NetworkLike, path: Path, *, to: str | None = None) -> None:
+def save(
+    network: NetworkLike, path: Path, *, to: str | None = None, undefined: Literal["uniform"] | None = None
+) -> None:
     """Write a network to a file, at full precision. The file is replaced only once the new one is whole.
 
     The format is `to`, such as "bif", or else that of the path's extension; a further .gz compresses it. Names that
-    other programs could not read back are reported through Python's `warnings`.
+    other programs could not read back are reported through Python's `warnings`. With `undefined="uniform"`, undefined
+    rows are filled first.
     """
     from bnkl_cli.formats.networks.writing import format_for, write_network
 
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise InputError(f"save takes a network and then a path, but the path is of the type {type(path).__name__}.")
+    if undefined not in (None, "uniform"):
+        raise InputError("--undefined must be uniform.")
     target = os.fsdecode(path)
     kind = format_for(target, to)
-    for warning in write_network(load(network), target, kind):
+    for warning in write_network(filled(network, undefined), target, kind):
         warnings.warn(warning, SavingWarning, stacklevel=3)

@@ -10,7 +10,7 @@ from pgmpy.factors.continuous import LinearGaussianCPD
 from pgmpy.factors.discrete import TabularCPD
 from pgmpy.models import DiscreteBayesianNetwork, DynamicBayesianNetwork, LinearGaussianBayesianNetwork
 
-from bnkl_cli import InputError, entropy, kl, load, save
+from bnkl_cli import InputError, entropy, fit, kl, load, save
 
 STATES = {"A": ["x", "y"], "B": ["u", "v", "w"], "C": ["on", "off"]}
 
@@ -145,3 +145,16 @@ def test_save_takes_any_network_and_tells_the_format_from_the_name(tmp_path, wri
 def test_save_warns_of_names_that_others_cannot_read(tmp_path, write):
     with pytest.warns(UserWarning, match="<5"):
         save(write(BIF.replace("off", "<5")), tmp_path / "out.bif")
+
+
+def test_save_fills_undefined_rows_as_its_error_suggests(tmp_path, write):
+    network = fit(write("A,B\nx,u\nx,v\nx,v\n"), pyagrum.fastBN("A{x|y}->B{u|v}"))
+    with pytest.raises(InputError, match='undefined="uniform"'):
+        save(network, tmp_path / "out.bif")
+    save(network, tmp_path / "out.bif", undefined="uniform")
+    assert load(tmp_path / "out.bif").nodes[1].table == pytest.approx(np.array([[1 / 3, 2 / 3], [0.5, 0.5]]))
+
+
+def test_save_says_which_argument_goes_first():
+    with pytest.raises(InputError, match="a network and then a path"):
+        save("out.bif", pyagrum.fastBN("A{x|y}->B{u|v}"))

@@ -46,7 +46,7 @@ def _check_fits(network: Network, path: str, chosen: Format) -> None:
         names = listed(network.names_of(network.undefined))
         fix = "Write " + labels((entry for entry in WRITTEN_FORMATS if entry.holds_undefined), "or")
         if network.undefined.keys() <= network.discrete.keys():
-            fix += ", or fill them: fit has --prior, and convert has --undefined uniform"
+            fix += ", convert it with --undefined uniform, or fit it with --prior"
         raise InputError(f"{path}: {chosen.label} cannot hold undefined rows (in {names}). {fix}.")
 
 
