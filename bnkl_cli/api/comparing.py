@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from bnkl_cli.api.arguments import Options, distance_from, reference_from, settings_from, wording_from
 from bnkl_cli.api.loading import NetworkLike, filled
+from bnkl_cli.api.messages import reworded_blocks
 from bnkl_cli.api.results import Origin, presentable, require_plotting
 from bnkl_cli.errors import BnklError, InputError
 from bnkl_cli.formats.graphs.objects import is_graph
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
 
+    from bnkl_cli.report.blocks import Block
+
 CandidateLike = NetworkLike | GraphLike
 LONGEST_LABEL = 40  # of a model string
 
@@ -34,17 +37,19 @@ class Ranking(ranking.Ranking):
     """What `compare` returns: `scored` has the closest candidate first, and `failed` those with an error."""
 
     def __repr__(self) -> str:
-        from bnkl_cli.report.rankings import ranking_blocks
         from bnkl_cli.report.terminal import as_text
 
-        blocks = ranking_blocks(self, by_node=self.settings.by_node, with_errors=True, verdict=None)
-        return as_text([*blocks, *(f"Warning: {warning}" for warning in self.warnings)]).rstrip()
+        return as_text([*self._blocks(), *(f"Warning: {warning}" for warning in self.warnings)]).rstrip()
 
     def _repr_html_(self) -> str:
         from bnkl_cli.report.html import html
+
+        return html(self._blocks(), self.warnings)
+
+    def _blocks(self) -> list["Block"]:
         from bnkl_cli.report.rankings import ranking_blocks
 
-        return html(ranking_blocks(self, by_node=self.settings.by_node, with_errors=True, verdict=None), self.warnings)
+        return reworded_blocks(ranking_blocks(self, by_node=self.settings.by_node, with_errors=True, verdict=None))
 
     def plot(self) -> "Figure":
         """The picture that `--plot` draws, as a matplotlib figure. It needs the extra `plot`."""

@@ -1,14 +1,17 @@
 """Messages are written once, with the command's options. Python's callers read them with their own arguments."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from bnkl_cli.errors import BnklError
 from bnkl_cli.measures.ranking import Ranking
 from bnkl_cli.measures.result import Result
 from bnkl_cli.model.network import Network
+
+if TYPE_CHECKING:
+    from bnkl_cli.report.blocks import Block
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -37,6 +40,14 @@ VALUES = {
     "weights": "",
     "without": "",
 }
+PHRASES = {
+    "`bnkl info --variables`": "the network's `names`",
+    "--format json lists": "`causes` has",
+    "--format csv lists": "`nodes` has",
+    "`bnkl compare`": "`compare`",
+    "`bnkl fit`": "`fit`",
+    ": bnkl distance.": ": `distance`.",
+}
 
 
 def in_python_terms(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -60,7 +71,21 @@ def reworded(message: str) -> str:
         if f"--{option}" in message:
             message = _with_argument(message, option, values)
     message = re.sub(rf"(?<![\w-])--({FLAGS})\b", lambda found: found[1].replace("-", "_") + "=True", message)
-    return message.replace("`bnkl info --variables`", "the network's `names`")
+    for phrase, in_python in PHRASES.items():
+        message = message.replace(phrase, in_python)
+    return message
+
+
+def reworded_blocks(blocks: Iterable["Block"]) -> list["Block"]:
+    """The headings and the advice of a report."""
+    from bnkl_cli.report.blocks import Heading
+
+    def in_python(block: "Block") -> "Block":
+        if isinstance(block, Heading):
+            return Heading(reworded(block.text))
+        return reworded(block) if isinstance(block, str) else block
+
+    return list(map(in_python, blocks))
 
 
 def _with_argument(message: str, option: str, values: str) -> str:
@@ -70,7 +95,7 @@ def _with_argument(message: str, option: str, values: str) -> str:
             return f"`{name}`"
         return f'{name}="{value}"' if value[0].isalpha() else f"{name}={value}"
 
-    value = rf"(?: ({values})(?![\w-]))?" if values else r"(?: (?:FILE|DATA)\b)?()"
+    value = rf"(?: ({values})(?![\w-]))?" if values else r"(?: (?:FILE|DATA|NODE)\b)?()"
     return re.sub(rf"(?<![\w-])--{option}(?![\w-]){value}", argument, message)
 
 

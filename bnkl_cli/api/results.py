@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
+from bnkl_cli.api.messages import reworded_blocks
 from bnkl_cli.errors import InputError
 from bnkl_cli.extras import require
 from bnkl_cli.measures import result
@@ -41,7 +42,7 @@ class Result(result.Result):
             return None
         p, q_source, _ = self._origin
         sources = [("P", p.source)] if q_source is None else [("P", p.source), ("Q", q_source)]
-        return html(result_blocks(self, p, sources), self.warnings)
+        return html(reworded_blocks(result_blocks(self, p, sources)), self.warnings)
 
     def plot(self) -> "Figure":
         """The picture that `--plot` draws, as a matplotlib figure. It needs the extra `plot`."""

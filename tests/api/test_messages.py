@@ -41,3 +41,12 @@ def test_functions_and_errors_cross_between_processes():
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
     result = bnkl_cli.kl(ASIA, ASIA, on=iter(["lung"]))
     assert pickle.loads(pickle.dumps(result)) == result
+
+
+def test_tables_and_advice_name_no_option_or_command():
+    fitted, graph = SAMPLES / "asia-fitted.bif", [("smoke", "lung")]
+    ranking = bnkl_cli.compare(ASIA, [fitted, graph])
+    results = bnkl_cli.kl(ASIA, fitted, by_node=True), bnkl_cli.kl(ASIA, fitted, smooth=1e-6)
+    for text in repr(ranking), ranking._repr_html_(), *(result._repr_html_() for result in results):
+        assert not re.search("--[a-z]|bnkl distance", text)
+    assert "smooth=1e-6" in repr(ranking)
