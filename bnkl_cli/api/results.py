@@ -34,6 +34,10 @@ class Result(result.Result):
     __slots__ = ("_origin",)
     _origin: Origin
 
+    def __repr__(self) -> str:
+        applying = {key: value for key, value in vars(self).items() if value is not None and value != ()}
+        return f"Result({', '.join(f'{key}={value!r}' for key, value in applying.items())})"
+
     def _repr_html_(self) -> str | None:
         from bnkl_cli.report.html import html
         from bnkl_cli.report.results import result_blocks

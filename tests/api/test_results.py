@@ -48,3 +48,8 @@ def test_rows_that_have_changed_are_not_drawn_as_the_result(bnkl):
 def test_a_notebook_shows_answers_too(bnkl):
     assert "What each variable tells about lung" in mutual_information("asia.bif", "lung")._repr_html_()
     assert "asia-rough.bif" in distance("asia.bif", "asia-rough.bif")._repr_html_()
+
+
+def test_the_prompt_shows_only_the_fields_that_apply(bnkl):
+    expected = "Result(quantity='kl', value=0.0, unit='nats', family='discrete', method='sparse', exact=True)"
+    assert repr(kl("asia.bif", "asia.bif")) == expected
