@@ -91,8 +91,8 @@ def save(
     """Write a network to a file, at full precision. The file is replaced only once the new one is whole.
 
     The format is `to`, such as "bif", or else that of the path's extension; a further .gz compresses it. Names that
-    other programs could not read back are reported through Python's `warnings`. With `undefined="uniform"`, undefined
-    rows are filled first.
+    other programs could not read back are reported through Python's `warnings`. `undefined="uniform"` fills the
+    undefined rows first.
     """
     from bnkl_cli.formats.networks.writing import format_for, write_network
 

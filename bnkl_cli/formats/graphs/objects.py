@@ -18,13 +18,25 @@ def is_graph(item: Any) -> bool:
     """A model with parameters is a network, though pgmpy's is a networkx graph too."""
     if ("networkx", "Graph") in _classes(item):
         return not getattr(item, "cpds", None)
-    return isinstance(item, np.ndarray) or _is_pairs(item) or _writer_of(item) is not None
+    return isinstance(item, np.ndarray) or _is_pairs(item) or _is_nested_matrix(item) or _writer_of(item) is not None
 
 
 def _is_pairs(item: object) -> bool:
     if not isinstance(item, Collection) or isinstance(item, str | bytes):
         return False
-    return all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in item)
+    return all(map(_is_pair, item))
+
+
+def _is_pair(item: object) -> bool:
+    """networkx may add a dict of the edge's data."""
+    return isinstance(item, tuple | list) and (len(item) == 2 or (len(item) == 3 and isinstance(item[2], dict)))
+
+
+def _is_nested_matrix(item: object) -> bool:
+    if not (isinstance(item, list) and len(item) > 2):  # two rows of two are pairs
+        return False
+    is_square = all(isinstance(row, list) and len(row) == len(item) for row in item)
+    return is_square and all(isinstance(cell, int | float) for row in item for cell in row)
 
 
 def _writer_of(item: Any) -> Callable[[], str] | None:
@@ -33,6 +45,8 @@ def _writer_of(item: Any) -> Callable[[], str] | None:
         return item.to_csv
     if classes & {("pyagrum", "EssentialGraph"), ("pyagrum", "PDAG"), ("pyagrum", "DAG")}:
         return item.toDot
+    if ("causallearn", "CausalGraph") in classes:
+        return item.G.__str__
     return item.__str__ if ("causallearn", "GeneralGraph") in classes else None
 
 
@@ -47,11 +61,15 @@ def graph_from(item: Any, source: str) -> BareGraph:
     builder = GraphBuilder(source)
     if ("networkx", "Graph") in _classes(item):
         return _from_networkx(item, builder)
+    if _is_nested_matrix(item):
+        item = np.array(item)
+    if isinstance(item, np.ndarray) and item.dtype.kind in "UO" and item.shape[1:] == (2,):
+        item = item.tolist()  # pairs of names
     if isinstance(item, np.ndarray):
         if not (item.ndim == 2 and len(item) == len(item.T) and item.dtype.kind in "biuf") or np.isnan(item).any():
             raise builder.error(f"an array must be a square matrix of numbers, but this is {item.shape} {item.dtype}.")
         return matrix.from_array(builder, item, [], [])
-    for parent, child in item:
+    for parent, child, *_ in item:
         builder.arc(str(parent), str(child))
     return builder.build()._replace(lists_nodes=False)
 

@@ -196,6 +196,7 @@ def test_graphs_in_memory():
     for item in "[A][B][D][C|A:B]", pairs, graph, graph.edges, DAG(pairs), DiscreteBayesianNetwork(pairs), array:
         assert arcs_in(item) == COLLIDER
     assert arcs_in(tables[0]) == arcs_in(tables[1]) == arcs_in(tables[2]) == COLLIDER
+    assert arcs_in(array.tolist()) == arcs_in(np.array(pairs)) == arcs_in(graph.edges(data=True)) == COLLIDER
     assert arcs_in(PDAG(pairs, [("A", "D")])) == WITH_EDGE
     assert arcs_in(networkx.Graph(pairs)) == {"AC", "CA", "BC", "CB"}
 
@@ -207,6 +208,17 @@ def test_pyagrums_graphs(write):
     essential = pyagrum.EssentialGraph(network)
     assert arcs_in(network) == arcs_in(write(network.toDot())) == arcs_in(network.dag()) == {"AC", "BC", "AD"}
     assert arcs_in(essential) == arcs_in(essential.pdag()) == WITH_EDGE
+
+
+def test_causal_learns_graphs(write):
+    from causallearn.search.ConstraintBased.PC import pc
+    from causallearn.utils.GraphUtils import GraphUtils
+
+    a, b, c, d = np.random.default_rng(1).normal(size=(4, 2000))
+    found = pc(np.column_stack([a, b, a + b + c, a + d]), 0.001, node_names=list("ABCD"), show_progress=False)
+    drawing = GraphUtils.to_pydot(found.G, labels=list("ABCD")).to_string()
+    for item in found, found.G, found.G.graph, write(str(found.G)), write(drawing):
+        assert arcs_in(item) == WITH_EDGE
 
 
 def test_other_objects_are_told_what_is_taken():
