@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 CandidateLike = NetworkLike | GraphLike
 LONGEST_LABEL = 40  # of a model string
+_ONE_IN_A_LIST = "Put a single candidate in a list of its own."
 
 
 class Ranking(ranking.Ranking):
@@ -120,10 +121,12 @@ def _candidates(items: Any, options: Options) -> list[ranking.Candidate]:
     elif isinstance(items, Iterable) and not isinstance(items, str | bytes) and not hasattr(items, "nodes"):
         named = [(*_name_and_label(item, number), item) for number, item in enumerate(items, start=1)]
     else:
-        raise InputError(f"candidates must be a list, or a dict by name, not of the type {type(items).__name__}.")
+        kind = type(items).__name__
+        raise InputError(f"candidates must be a list, or a dict by name, not of the type {kind}. {_ONE_IN_A_LIST}")
     for _, label, item in named:
         if not _is_taken(item):
-            raise InputError(f"{label} must be {GRAPHS_TAKEN}, but this is of the type {type(item).__name__}.")
+            hint = f" {_ONE_IN_A_LIST}" if isinstance(item, tuple) else ""  # the arcs of one graph
+            raise InputError(f"{label} must be {GRAPHS_TAKEN}, but this is of the type {type(item).__name__}.{hint}")
     return [ranking.Candidate(name, label, partial(_read, item, label, options)) for name, label, item in named]
 
 

@@ -9,6 +9,7 @@ from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.reading import network_in
 from bnkl_cli.model.network import Network
 from bnkl_cli.model.repair import with_uniform_rows
+from bnkl_cli.wording import shortened
 
 Path = str | os.PathLike[str]
 
@@ -23,6 +24,9 @@ class AgrumNetwork(Protocol):
 
 NetworkLike = Network | Path | PgmpyModel | AgrumNetwork
 NETWORKS_TAKEN = "a path, a Network, pgmpy's discrete or linear Gaussian model with its CPDs, or pyAgrum's BayesNet"
+_USES_OF_A_GRAPH = (
+    "As a candidate of `bnkl compare`, it gets the least KL that it allows; `bnkl fit` gives it parameters."
+)
 
 
 class SavingWarning(UserWarning):
@@ -43,22 +47,22 @@ def filled(network: NetworkLike, undefined: Literal["uniform"] | None, name: str
     Messages call a file by its path, and another library's object by `name`.
     """
     if isinstance(network, str | bytes | os.PathLike):
-        network = _read(InputFile(os.fsdecode(network)))
+        network = _read(os.fsdecode(network))
     elif not isinstance(network, Network):
         network = _converted(network, name)
     return with_uniform_rows(network) if undefined else network
 
 
-def _read(file: InputFile) -> Network:
+def _read(path: str) -> Network:
+    if path.startswith("[") and path.endswith("]") and not os.path.exists(path):  # a model string
+        raise InputError(f"{shortened(path)}: this looks like a graph with no parameters. {_USES_OF_A_GRAPH}")
+    file = InputFile(path)
     try:
         return network_in(file)
     except InputError:
         if not _is_graph(file):
             raise
-    raise InputError(
-        f"{file.name}: this looks like a graph with no parameters. As a candidate of `bnkl compare`, it gets the least "
-        "KL that it allows; `bnkl fit` gives it parameters."
-    )
+    raise InputError(f"{file.name}: this looks like a graph with no parameters. {_USES_OF_A_GRAPH}")
 
 
 def _is_graph(file: InputFile) -> bool:
@@ -73,6 +77,7 @@ def _is_graph(file: InputFile) -> bool:
 
 
 def _converted(item: object, name: str | None) -> Network:
+    from bnkl_cli.formats.graphs.objects import is_graph
     from bnkl_cli.formats.networks.objects import network_of
 
     network = network_of(item, name)
@@ -82,7 +87,8 @@ def _converted(item: object, name: str | None) -> Network:
     if hasattr(item, "get_cpds") and not item.get_cpds():
         found += " with no CPDs: fit it first"
     place = f"{name}: " if name else ""
-    raise InputError(f"{place}a network must be {NETWORKS_TAKEN}, but this is of the type {found}.")
+    hint = f" {_USES_OF_A_GRAPH}" if hasattr(item, "nodes") and is_graph(item) else ""
+    raise InputError(f"{place}a network must be {NETWORKS_TAKEN}, but this is of the type {found}.{hint}")
 
 
 def save(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from bnkl_cli.errors import InputError
 from bnkl_cli.formats.source import Source, decoded, display_name, read_bytes
 from bnkl_cli.progress import Task
+from bnkl_cli.wording import shortened
 
 if TYPE_CHECKING:
     from bnkl_cli.formats.xml_tree import Element
@@ -26,6 +27,8 @@ class InputFile:
         self.name = display_name(path)
         Task(f"Reading {self.name}")
         if data is None:
+            if "\n" in path and not os.path.exists(path):
+                raise InputError(f"{shortened(path.strip(), 30)!r} is text, and not a path. Save it in a file.")
             data = read_bytes(path)
         if _R_FILE.match(data):
             self._r_data = data

@@ -1,5 +1,6 @@
 """Graphs with no parameters: as a learner gave them, and as a DAG over a network's variables."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from bnkl_cli.model.matching import respelling_warnings
 from bnkl_cli.model.names import paired_names
 from bnkl_cli.model.network import Network, Scope, Variable
 from bnkl_cli.wording import counted, did_you_mean, listed, shortened
+
+_NUMBERED = re.compile(r"[XVx]?\d+")
 
 
 class BareGraph(NamedTuple):
@@ -97,6 +100,8 @@ def _unknown_error(
     place = f"{graph.source}, line {line}" if line else graph.source
     likewise = f", nor {listed(others)}" if others else ""
     fix = did_you_mean(first, choices) or f" Nodes are matched by name, and it has {listed(choices)}."
+    if others and all(_NUMBERED.fullmatch(name) for name in theirs) and len(unknown) == len(theirs):
+        fix += " If the learner numbered them, give it the names, as in causal-learn's `node_names`."
     return InputError(f"{place}: {owner} has no variable {shortened(first)}{likewise}.{fix}")
 
 

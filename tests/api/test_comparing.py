@@ -45,9 +45,9 @@ def test_a_frame_of_failures_has_the_usual_columns(bnkl):
 @pytest.mark.parametrize(
     ("candidates", "message"),
     [
-        ("asia.bif", "a list, or a dict"),
+        ("asia.bif", "a list, or a dict .* a list of its own"),
         ([3], "candidate 1 must be a path, .* type int"),
-        ([("asia", "tub")], "a list of .* pairs"),
+        ([("asia", "tub")], "a list of .* pairs.* a list of its own"),
         ({"mine": None}, "mine must be"),
     ],
 )

@@ -158,3 +158,14 @@ def test_save_fills_undefined_rows_as_its_error_suggests(tmp_path, write):
 def test_save_says_which_argument_goes_first():
     with pytest.raises(InputError, match="a network and then a path"):
         save("out.bif", pyagrum.fastBN("A{x|y}->B{u|v}"))
+
+
+@pytest.mark.parametrize("graph", ["[A][B|A]", pyagrum.fastBN("A->B").dag()])
+def test_a_bare_graph_is_pointed_to_the_functions_that_take_one(graph):
+    with pytest.raises(InputError, match=r"a candidate of `compare`.*`fit` gives it parameters"):
+        entropy(graph)
+
+
+def test_a_files_text_is_not_echoed_as_its_path():
+    with pytest.raises(InputError, match=r"^.{,40} is text, and not a path"):
+        load("network x {\n}\n" * 100)

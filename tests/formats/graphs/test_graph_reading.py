@@ -111,6 +111,7 @@ def test_a_graph_may_have_no_arcs(write, text):
         ("from,to\nA,A\n", "line 2: the arcs form a cycle: A is its own parent"),
         ("from,to\nA,B\nB,E\nF,A\n", "line 3: P has no variable E, nor F."),
         ("from,to\nA,B\nC\n", "line 3: the row has 1 cell, but needs 2"),
+        ("from,to\nX1,X2\n", "If the learner numbered them"),
         ("from,to\nA,\n", "line 2: a node has no name"),
         ("from,to,strength,direction\nA,B,0,0\nB,A,0,0\n", "averaged.network"),
         ("[A|B][B|A][C][D]", "cycle"),
