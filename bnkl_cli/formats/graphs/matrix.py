@@ -27,7 +27,7 @@ def recognises(file: InputFile) -> bool:
 
 
 def _is_code(cells: list[str]) -> bool:
-    return cells[0].startswith(("//", "/*", "%")) or any("{" in cell for cell in cells)
+    return cells[0].startswith(("//", "/*", "%")) or cells[-1] == "[" or any("{" in cell for cell in cells)
 
 
 def _are_numbers(cells: Sequence[str]) -> bool:

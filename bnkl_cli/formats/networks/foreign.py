@@ -9,6 +9,7 @@ from bnkl_cli.formats.networks.catalogue import extension_of
 
 _CHARACTERS_SEARCHED = 5000
 _CONVERT = "Export or convert it to BIF, XMLBIF, NET or XDSL"
+_SAVE_GRAPH = "Save the graph as DOT, or as an edge list headed from,to"
 
 
 class _Foreign(NamedTuple):
@@ -34,6 +35,12 @@ _FOREIGN = (
     _Foreign("Hugin's binary format", "Open it in Hugin, and save it as NET", None, "hkb"),
     _Foreign("a Python pickle", "Load it in Python, and give the model to bnkl_cli.save", r"\A€[\x02-\x05]"),
     _Foreign("pyAgrum's own format", "Load it in pyAgrum, and save it as BIF", r"GumJsonVersion"),
+    _Foreign("GraphML", _SAVE_GRAPH, r"<graphml\b"),
+    _Foreign("GEXF", _SAVE_GRAPH, r"<gexf\b"),
+    _Foreign("GML", _SAVE_GRAPH, r"(?m)^graph\s+\[$"),
+    _Foreign("networkx's JSON", _SAVE_GRAPH, r'"multigraph"\s*:'),
+    _Foreign("dagitty's format", _SAVE_GRAPH, r"\A\s*p?dag\s*\{"),
+    _Foreign("NumPy's binary format", "Save the matrix with numpy.savetxt", r"\A.NUMPY"),
 )
 
 

@@ -6,6 +6,8 @@ from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.catalogue import FORMATS_READ
 from bnkl_cli.formats.r_values import is_graph
 
+_CHARACTERS_SEARCHED = 5000
+
 
 def refusal(file: InputFile) -> InputError:
     if file.syntax == "xml":
@@ -16,8 +18,23 @@ def refusal(file: InputFile) -> InputError:
         return _other_objects(file)
     if not file.first_word:
         return InputError(f"{file.name}: the file is empty, apart from comments.")
+    if file.source.text.startswith(("PAR1", "PK\x03\x04")):
+        return InputError(
+            f"{file.name}: this is Parquet, a workbook or a zip archive. The first two are read only as tables of "
+            "data: save a graph as CSV, and unpack an archive."
+        )
+    if _is_table(file.source.text):
+        return InputError(
+            f"{file.name}: this looks like a table of data, and not a network. `bnkl fit` makes one from it."
+        )
     cause = f"this is not a network in a format that bnkl reads: {FORMATS_READ}."
     return file.source.error_at(file.first_word_at, cause)
+
+
+def _is_table(text: str) -> bool:
+    lines = text[:_CHARACTERS_SEARCHED].split("\n")[:-1]
+    widths = {line.count(",") for line in lines}
+    return len(lines) > 2 and len(widths) == 1 and widths != {0}
 
 
 def _other_objects(file: InputFile) -> InputError:

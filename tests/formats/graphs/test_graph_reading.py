@@ -202,6 +202,22 @@ def test_graphs_in_memory():
     assert arcs_in(networkx.Graph(pairs)) == {"AC", "CA", "BC", "CB"}
 
 
+def test_networkxs_files_are_read_or_named(write):
+    import networkx
+
+    graph = networkx.DiGraph([("A", "C", {"weight": 0.5}), ("B", "C", {"weight": 2})])
+    for data in True, False, ["weight"]:
+        assert arcs_in(write("\n".join(networkx.generate_edgelist(graph, data=data)))) == COLLIDER
+    for title, lines in {
+        "GML": networkx.generate_gml(graph),
+        "GraphML": networkx.generate_graphml(graph),
+        "GEXF": networkx.generate_gexf(graph),
+        "networkx's JSON": [json.dumps(networkx.node_link_data(graph))],
+    }.items():
+        with pytest.raises(InputError, match=f"this is {title}, .* as DOT"):
+            arcs_in(write("\n".join(lines)))
+
+
 def test_pyagrums_graphs(write):
     import pyagrum
 

@@ -33,6 +33,10 @@ def test_pyagrums_other_formats_are_named_from_their_content(tmp_path, extension
         ("<BIF><HEADER></HEADER><NETWORK></NETWORK></BIF>", "a", "UnBBayes.*NET"),
         ("<ANALYSISNOTEBOOK><BNMODEL/></ANALYSISNOTEBOOK>", "a", "XBN"),
         (bytes(range(1, 256)), "a.neta", r"Netica's binary.*\.dne"),
+        ("dag {\nA -> B\n}\n", "a", "dagitty.*DOT"),
+        (b"\x93NUMPY\x01\x00v\x00", "a", "NumPy's binary.*savetxt"),
+        (b"PAR1\x15\x04\x15", "a", "Parquet.*only as tables"),
+        ("A,B\nx,u\nx,v\n", "a", "a table of data.*`fit`"),
         (BIF.replace("0.9", "0.1"), "a.neta", "sums to 0.2"),
     ],
 )
