@@ -173,7 +173,7 @@ def node_blocks(result: Result) -> list[Block]:
 
 def _node_grid(nodes: Sequence[NodeTerm], is_kl: bool, faint: Collection[str]) -> Grid:
     sizes = [0.0 if node.name in faint else node.value for node in nodes]
-    largest = min(max(map(abs, sizes)), 1e300) or 1.0
+    largest = max((abs(size) for size in sizes if math.isfinite(size)), default=0.0) or 1.0
     columns: dict[str, list[Cell]] = {
         "node": [node.name for node in nodes],
         "term": [node.value for node in nodes],

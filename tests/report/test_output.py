@@ -197,3 +197,10 @@ def test_a_damaged_or_unwritable_grammar_cache_does_no_harm(bnkl, tmp_path):
     cached.write_bytes(cached.read_bytes()[:500])
     for home in (tmp_path, tmp_path / "asia.bif"):
         assert b"2.237029" in process("entropy", "asia.bif", XDG_CACHE_HOME=str(home)).stdout
+
+
+def test_an_infinite_term_leaves_the_others_their_bars(bnkl):
+    lines = bnkl("kl", "asia.bif", "asia-fitted.bif", "--by-node").stdout.splitlines()
+    bars = [line.count("█") for line in lines if line.endswith("same") or "same " in line]
+    assert bars[:2] == [10, 10]
+    assert 0 < bars[2] < 10
