@@ -57,7 +57,8 @@ def ranking_blocks(ranking: Ranking, *, by_node: bool, with_errors: bool, verdic
             blocks += [Heading(f"Error in {failure.label}"), *map(str.strip, str(failure.error).split("\n"))]
     listed_here = [] if by_node else [(row.label, row.result) for row in scored]
     listed_here += [(f"{row.label} (reverse)", row.reverse) for row in scored if row.reverse]
-    blocks += _heaviest_causes([(label.removeprefix(prefix), kl) for label, kl in listed_here if kl.causes])
+    has_more = not by_node and any(len(row.result.causes) > 1 for row in scored)
+    blocks += _heaviest_causes([(label.removeprefix(prefix), kl) for label, kl in listed_here if kl.causes], has_more)
     for row in scored:
         if by_node or row.result.steps:
             blocks += [Headline(f"{row.label}: {value_in_words(row.result)}"), *step_blocks(row.result.steps)]
@@ -101,13 +102,14 @@ def _smoothing_in_words(smoothings: Sequence[Smoothing]) -> str:
     return f"{share}, which covered no zero that P reaches"
 
 
-def _heaviest_causes(infinite: Sequence[tuple[str, Result]]) -> list[Block]:
+def _heaviest_causes(infinite: Sequence[tuple[str, Result]], has_more: bool) -> list[Block]:
     rows: list[list[Cell]] = [
         [name, kl.cause_count or 0, kl.causes[0].mass, cause_in_words(kl.causes[0])] for name, kl in infinite
     ]
     grid = Grid("", ["Q", "causes", "mass", "the heaviest cause"], rows, decimals=6)
     remedies = dict.fromkeys(remedy(kl) for _, kl in infinite)
-    return [Heading("Why a KL is infinite"), grid, "--by-node lists more causes.", *remedies] if rows else []
+    more = ["--by-node lists more causes."] if has_more else []
+    return [Heading("Why a KL is infinite"), grid, *more, *remedies] if rows else []
 
 
 def _grids(ranking: Ranking, prefix: str) -> list[Block]:

@@ -204,3 +204,10 @@ def test_an_infinite_term_leaves_the_others_their_bars(bnkl):
     bars = [line.count("█") for line in lines if line.endswith("same") or "same " in line]
     assert bars[:2] == [10, 10]
     assert 0 < bars[2] < 10
+
+
+def test_more_causes_are_offered_only_if_there_are_more(bnkl):
+    bnkl("sample", "asia.bif", "--samples", "20", "--seed", "1", "-o", "few.csv")
+    bnkl("fit", "few.csv", "--dag", "[asia][smoke][tub][lung][bronc][either][xray][dysp]", "-o", "few.json")
+    assert "lists more causes" in bnkl("compare", "asia.bif", "few.json").stdout
+    assert "lists more causes" not in bnkl("compare", "asia.bif", "asia-fitted.bif").stdout
