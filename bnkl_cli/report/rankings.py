@@ -144,7 +144,10 @@ def _value_cells(ranking: Ranking, row: Scored, title: str, all_bare: bool) -> C
     if not all_bare:
         cells |= {"structure": result.structure, "parameters": "bare graph" if row.graph_only else result.parameters}
     # Beside a log loss, the cross-entropy would pass for a second score on the same rows.
-    cells |= {"cross-entropy": row.cross_entropy if result.log_loss is None else None, "log loss": result.log_loss}
+    # In a row with no standard error, one that holds an estimated entropy would pass for exact.
+    would_pass_for_exact = result.exact and ranking.entropy is not None and not ranking.entropy.exact
+    is_shown = result.log_loss is None and not would_pass_for_exact
+    cells |= {"cross-entropy": row.cross_entropy if is_shown else None, "log loss": result.log_loss}
     cells["reverse" if ranking.criterion.distance else "KL(Q ‖ P)"] = _reverse_cell(row)
     if not ranking.is_on_same_variables:
         cells["variables"] = len(result.on)

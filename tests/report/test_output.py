@@ -211,3 +211,9 @@ def test_more_causes_are_offered_only_if_there_are_more(bnkl):
     bnkl("fit", "few.csv", "--dag", "[asia][smoke][tub][lung][bronc][either][xray][dysp]", "-o", "few.json")
     assert "lists more causes" in bnkl("compare", "asia.bif", "few.json").stdout
     assert "lists more causes" not in bnkl("compare", "asia.bif", "asia-fitted.bif").stdout
+
+
+def test_an_estimated_entropy_stays_out_of_an_exact_row(bnkl, write):
+    command = "compare", "asia.bif", write("from,to\nsmoke,lung\n")
+    assert "cross-entropy" in bnkl(*command).stdout
+    assert "cross-entropy" not in bnkl(*command, "--method", "monte-carlo").stdout
