@@ -114,6 +114,11 @@ def from_array(builder: GraphBuilder, entries: Array, names: Sequence[str], line
     marks_ends = _marks_ends(entries)
     if marks_ends:
         builder.warn("took the matrix as causal-learn's, where -1 marks an edge's tail and 1 its arrowhead.")
+    elif unequal := np.count_nonzero((entries != 0) & (entries.T != 0) & (entries != entries.T)) // 2:
+        builder.warn(
+            f"took unequal weights both ways as an undirected edge, for {counted(int(unequal), 'pair')} of nodes. Any "
+            "number but 0 is an arc: if the small ones are noise, set them to 0."
+        )
     for row, column in np.argwhere(entries).tolist():
         line = lines[row] if lines else None
         if not marks_ends or entries[row, column] == _TAIL:

@@ -153,6 +153,7 @@ def test_a_bad_graph_is_refused_with_the_place_and_the_cause(write, text, messag
     [
         ("0,0,1,0\n0,0,1,0\n0,0,0,0\n0,0,0,0\n", "in the order of P: A, B, C, D"),
         ("A,B,C,D\n0,-1,0,0\n1,0,0,0\n0,0,0,0\n0,0,0,0\n", "causal-learn"),
+        ("A,B,C,D\n0,0.9,0,0\n1e-4,0,0,0\n0,0,0,1\n0,0,1,0\n", "both ways as an undirected edge, for 1 pair of"),
         ("from,to,type\nA,B,---\n", "whatever it has under type"),
         ("A B\n", "from its first name to its second"),
         ("from,to\na,B\n", "took the variable a as A"),
