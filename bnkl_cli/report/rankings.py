@@ -192,6 +192,8 @@ def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
             key: value for key, value in answer_record(worst).items() if key in ("measure", "alpha", "on", "given")
         }
     record |= {"reference": p.source, "entropy": ranking.entropy.value if ranking.entropy else None}
+    if ranking.entropy and ranking.entropy.standard_error is not None:
+        record["entropy_standard_error"] = ranking.entropy.standard_error
     candidates = []
     for rank, row in enumerate(ranking.scored, start=1):
         found = {"rank": rank, "path": row.name} | result_record(row.result) | {"cross_entropy": row.cross_entropy}

@@ -217,3 +217,6 @@ def test_an_estimated_entropy_stays_out_of_an_exact_row(bnkl, write):
     command = "compare", "asia.bif", write("from,to\nsmoke,lung\n")
     assert "cross-entropy" in bnkl(*command).stdout
     assert "cross-entropy" not in bnkl(*command, "--method", "monte-carlo").stdout
+    assert "entropy_standard_error" not in bnkl.json(*command)
+    estimate = bnkl.json(*command, "--method", "monte-carlo", "--seed", "1")
+    assert 0 < abs(estimate["entropy"] - 2.237029) < 5 * estimate["entropy_standard_error"]
