@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from bnkl_cli.api.loading import NetworkLike, filled
@@ -38,10 +39,18 @@ class Options(TypedDict, total=False):
     max_work: float
 
 
+def check_numbers(**arguments: object) -> None:
+    for name, value in arguments.items():
+        if value is not None and not isinstance(value, Real):
+            unit = " of bytes" if name == "max_memory" else ""
+            raise InputError(f"--{name.replace('_', '-')} must be a number{unit}, not {value!r}.")
+
+
 def limits_from(options: Options) -> Limits:
     max_memory = options.get("max_memory", DEFAULT_MAX_MEMORY)
     max_work = options.get("max_work", DEFAULT_MAX_WORK)
-    if not (max_memory > 0 and 0 < max_work < math.inf):
+    check_numbers(max_memory=max_memory, max_work=max_work)
+    if not (0 < max_memory < math.inf and 0 < max_work < math.inf):
         raise InputError("--max-memory and --max-work must be above 0.")
     return Limits(int(max_memory), max_work)
 
@@ -52,10 +61,11 @@ def reference_from(network: NetworkLike, options: Options) -> Reference:
 
 
 def check_draws(samples: int | None, seed: int | None) -> None:
+    check_numbers(samples=samples, seed=seed)
     if samples is not None and not (samples >= 1 and samples % 1 == 0):
         raise InputError("--samples must be a whole number above 0.")
-    if seed is not None and seed < 0:
-        raise InputError("--seed must be at least 0.")
+    if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError("--seed must be a whole number of at least 0.")
 
 
 def settings_from(options: Options, smooth: float | None = None, *, fits: bool = False) -> Settings:
@@ -82,6 +92,7 @@ def settings_from(options: Options, smooth: float | None = None, *, fits: bool =
         if options.get(name) is not None and path is None and not fits:
             raise InputError(f"--{name} is for a table of rows. Give one with --data FILE.")
     check_draws(samples, seed)
+    check_numbers(smooth=smooth)
     if smooth is not None and not 0 <= smooth <= 1:
         raise InputError("--smooth must be from 0 to 1, like 1e-6.")
 
@@ -130,6 +141,7 @@ def distance_from(measure: Measure, alpha: float | None) -> "Distance":
         if alpha is not None:
             raise InputError(f"--alpha is the order of --measure renyi, and {measure} has none.")
         return Distance(measure)
+    check_numbers(alpha=alpha)
     if alpha is None or not 0 < alpha < math.inf:
         raise InputError("--measure renyi needs its order, above 0: --alpha 0.9, for one.")
     return Distance(measure, float(alpha))

@@ -19,6 +19,12 @@ def test_errors_name_arguments():
         bnkl_cli.entropy(ASIA, units="bits")
 
 
+@pytest.mark.parametrize("name", ["max_memory", "max_work", "samples", "seed", "smooth"])
+def test_a_number_that_is_given_as_text(name):
+    with pytest.raises(bnkl_cli.InputError, match=f"`{name}` must be a number"):
+        bnkl_cli.kl(ASIA, ASIA, **{name: "1GiB"})
+
+
 def test_warnings_and_failed_candidates_do_too():
     assert bnkl_cli.entropy(ASIA, seed=1).warnings == (
         '`samples` and `seed` were not used: method="sparse" draws no rows.',
