@@ -96,14 +96,14 @@ def normal_kl(p_variance: Array, q_variance: Array, excess: Array, own: Array | 
 
     It is 0 where a variance is 0: those cases are for `measures.determinism` to judge.
     """
-    if not (p_variance.all() and q_variance.all()):
+    if np.count_nonzero(p_variance) < p_variance.size or np.count_nonzero(q_variance) < q_variance.size:
         regular = (p_variance > 0) & (q_variance > 0)
         p_variance, q_variance = np.where(regular, p_variance, 1.0), np.where(regular, q_variance, 1.0)
         excess, own = np.where(regular, excess, 0.0), np.where(regular, own, 1.0)
     half_log_ratio = np.log(np.sqrt(p_variance) / np.sqrt(q_variance))  # the ratio itself can underflow
     found = 0.5 * ((own * p_variance + excess) / q_variance - 1) - half_log_ratio
     close = np.abs(found) < CLOSE
-    if not close.any():
+    if not np.count_nonzero(close):  # quicker than `any` on the few numbers of each step of a walk
         return found
     gap = p_variance - q_variance
     close &= np.abs(gap) < q_variance / 2

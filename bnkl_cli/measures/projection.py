@@ -54,7 +54,7 @@ def structure_terms(reference: Reference, parents: Sequence[Scope]) -> Terms:
     values = kl_terms(reference, best).values
     requests = {i: request_of(p.variables, i, parents[i]) for i in rewired if i in p.gaussian}
     if not requests:
-        return Terms(values, rounded_total(p, parents, values), [], [])
+        return Terms(values, rounded_total(p, parents, rewired, values), [], [])
     if exact_nodes(p):
         reference.marginals.insist_on_support()
     left, warnings = unexplained(reference.marginals, requests)
@@ -67,7 +67,7 @@ def structure_terms(reference: Reference, parents: Sequence[Scope]) -> Terms:
             values[i] = 0.0
     faults = _lost_equations(reference, requests, left) if exact_nodes(p) else []
     values[[fault.node for fault in faults]] = math.inf
-    return Terms(values, rounded_total(p, parents, values), faults, warnings)
+    return Terms(values, rounded_total(p, parents, rewired, values), faults, warnings)
 
 
 def _best_tables(reference: Reference, parents: Sequence[Scope], nodes: list[int]) -> Network:

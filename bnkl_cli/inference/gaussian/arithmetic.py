@@ -21,17 +21,11 @@ SPARE_DIGITS = 60
 
 
 class Arithmetic(NamedTuple):
-    digits: int | None = None  # of a decimal; none for floats
-    work: int = 1  # of one number, in cells
-    cells: int = 1  # the memory of one number
-
-    @property
-    def is_float(self) -> bool:
-        return self.digits is None
-
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        return np.dtype(float if self.is_float else object)
+    is_float: bool
+    dtype: np.dtype[Any]
+    digits: int
+    work: int  # of one number, in cells
+    cells: int  # the memory of one number
 
     def of(self, floats: Any) -> Any:
         """The same numbers, exactly."""
@@ -54,7 +48,7 @@ class Arithmetic(NamedTuple):
                     yield
 
 
-FLOATS = Arithmetic()
+FLOATS = Arithmetic(True, np.dtype(float), digits=16, work=1, cells=1)
 
 
 def decimals_for(networks: Iterable[Network], errors: Iterable[float] = ()) -> Arithmetic:
@@ -66,7 +60,7 @@ def decimals_for(networks: Iterable[Network], errors: Iterable[float] = ()) -> A
     span = 2 * np.ptp(np.log10(sizes[sizes > 0]))
     worst = max([1.0, *filter(math.isfinite, errors)])
     digits = SPARE_DIGITS + math.ceil(span + math.log10(worst))
-    return Arithmetic(digits, work=2 * digits, cells=20 + digits // 16)
+    return Arithmetic(False, np.dtype(object), digits, work=2 * digits, cells=20 + digits // 16)
 
 
 def as_floats(numbers: Array) -> Array:

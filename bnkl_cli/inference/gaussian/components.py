@@ -80,6 +80,7 @@ class Components:
         room = min(BLOCK_CELLS, self._block_cells) // (height + self._arcs)
         self._slab = max(1, min(width // self._block, room) // 4)  # configurations at once
         self._buffer = np.empty(0)
+        self._used = 0  # the rest of the buffer is zeros
 
     @property
     def cost_of_terms(self) -> Cost:
@@ -162,10 +163,13 @@ class Components:
 
     def _blank(self, height: int, configurations: int, forms: int) -> Array:
         """Zeros by node, configuration and form, with the longer of the last two contiguous."""
-        if self._buffer.size < height * configurations * forms:  # reused, as fresh pages are slow to touch
-            self._buffer = np.empty(len(self.nodes) * configurations * forms, self._arithmetic.dtype)
-        cells = self._buffer[: height * configurations * forms]
-        cells.fill(0)
+        size = height * configurations * forms
+        if self._buffer.size < size:  # reused, as fresh pages are slow to touch
+            self._buffer = np.zeros(len(self.nodes) * configurations * forms, self._arithmetic.dtype)
+        else:
+            self._buffer[: self._used].fill(0)
+        self._used = size
+        cells = self._buffer[:size]
         if configurations > forms:
             return cells.reshape(height, forms, configurations).swapaxes(1, 2)
         return cells.reshape(height, configurations, forms)

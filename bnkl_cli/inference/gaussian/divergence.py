@@ -41,16 +41,16 @@ def _by_components(components: Components, q: Network, nodes: Sequence[int]) -> 
 def _by_walks(
     plan: routes.GaussianPlan, marginals: Marginals, q: Network, arithmetic: Arithmetic
 ) -> dict[int, Rounded[float]]:
-    sums: dict[int, list[float]] = {}  # of the weights, the weighted terms and the weighted errors
+    sums: dict[int, tuple[float, float, float]] = {}  # of the weights, the weighted terms and the weighted errors
     for request, rows, moments, _ in routes.walked_parts(plan, marginals, arithmetic):
         found = residual(marginals.network, q, request, rows, moments, arithmetic)
         weights = as_floats(moments.weights)
         terms = normal_kl(found.p_variance, found.q_variance, found.excess, found.own)
-        totals = sums.setdefault(request.variables[0], [0.0, 0.0, 0.0])
-        totals[0] += float(weights.sum())
-        totals[1] += float(weights @ terms)
-        totals[2] += float(weights @ (found.error / np.where(found.q_variance, found.q_variance, np.inf)))
-    return {i: Rounded(term / mass, term / mass, error / mass) for i, (mass, term, error) in sums.items()}
+        # Where Q's variance is 0, the term is 0 and has no error.
+        errors = found.error / np.where(found.q_variance, found.q_variance, np.inf)
+        mass, term, error = sums.get(request.variables[0], (0.0, 0.0, 0.0))
+        sums[request.variables[0]] = mass + weights.sum(), term + weights.dot(terms), error + weights.dot(errors)
+    return {i: Rounded(float(term / mass), term / mass, error / mass) for i, (mass, term, error) in sums.items()}
 
 
 def component_kls(marginals: Marginals, q: Network) -> Array:

@@ -10,7 +10,7 @@ noise ride along as the imaginary parts of the true ones, which takes no further
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -39,7 +39,7 @@ def follow(walk: Walk, marginals: Marginals, arithmetic: Arithmetic, task: Task)
     passes = math.prod(shape)
     for number, states in enumerate(product(*map(range, shape)), 1):
         layout = _Layout(walk.axes, dict(zip(walk.fixed, states)), network.sizes, arithmetic)
-        live = _Live(layout, constant=arithmetic.of(np.float64(1)))
+        live = _Live(layout, constant=arithmetic.of(1.0))
         if walk.start:
             live.tables[START] = layout.numbers(marginals.of(walk.start), walk.start)
         for stop in walk.stops:
@@ -67,17 +67,18 @@ class _Layout:
         self._width = max(axes.values(), default=-1) + 1
 
     def numbers(self, array: Array, scope: Scope) -> Array:
-        return self.arithmetic.of(self._placed(array, scope))
+        """With no scope they are Python's own, which are quicker than NumPy's."""
+        return self.arithmetic.of(self._placed(array, scope) if scope else array.tolist())
 
     def rows(self, scope: Scope) -> Array:
         """The number of each configuration of `scope`, in its place."""
+        if not scope:
+            return np.zeros((), np.intp)
         shape = [self._sizes[i] for i in scope]
-        return np.asarray(self._placed(np.arange(math.prod(shape)).reshape(shape), scope))
+        return self._placed(np.arange(math.prod(shape)).reshape(shape), scope)
 
     def _placed(self, array: Array, scope: Scope) -> Array:
         """`array`, whose last axes are those of `scope`, with them moved to their places in the walk."""
-        if not scope:
-            return array[()]
         if self._fixed:
             cut = [slice(self._fixed[i], self._fixed[i] + 1) if i in self._fixed else slice(None) for i in scope]
             array = array[(..., *cut)]
@@ -85,8 +86,10 @@ class _Layout:
         shape = [1] * self._width
         for i, size in zip(scope, array.shape[leading:]):
             shape[self.axes[i]] = size
-        order = sorted(range(leading, array.ndim), key=lambda at: self.axes[scope[at - leading]])
-        return np.ascontiguousarray(array.transpose(*range(leading), *order)).reshape(*array.shape[:leading], *shape)
+        if len(scope) > 1:
+            order = sorted(range(leading, array.ndim), key=lambda at: self.axes[scope[at - leading]])
+            array = np.ascontiguousarray(array.transpose(*range(leading), *order))
+        return array.reshape(*array.shape[:leading], *shape)
 
 
 @dataclass
@@ -118,9 +121,10 @@ class _Live:
 
     def _doubt(self, node: GaussianNode, intercept: Array, slopes: list[Array]) -> Array:
         """The noise that rounding adds at a node, which is relative to the terms of its equation."""
-        doubt = MEAN_DOUBT * intercept**2
+        doubt = MEAN_DOUBT * intercept * intercept
         for slope, j in zip(slopes, node.regressors):
-            doubt = doubt + slope**2 * (EPSILON * abs(self.covariances[j][j].real) + MEAN_DOUBT * self.means[j] ** 2)
+            mean, variance = self.means[j], abs(self.covariances[j][j].real)
+            doubt = doubt + slope * slope * (EPSILON * variance + MEAN_DOUBT * mean * mean)
         return doubt
 
     def drop(self, i: int) -> None:
@@ -139,31 +143,26 @@ class _Live:
         else:
             self.tables[step.tables[0]] = total
         if step.mixed:
-            self._mix(step.mixed, axis, weights / (total + (total == 0)))
+            if np.count_nonzero(total) < total.size:
+                total = total + (total == 0)
+            self._mix(step.mixed, axis, weights / total)
 
     def _mix(self, variables: list[int], axis: int, shares: Array) -> None:
         """Average the moments of these variables along the axis, adding the spread of the means."""
-
-        def varies(array: Array) -> bool:
-            return isinstance(array, np.ndarray) and array.shape[axis] > 1
-
-        def averaged(array: Array) -> Array:
-            return np.add.reduce(shares * array, axis, keepdims=True)
-
         offsets = {}
         for i in variables:
-            if varies(mean := self.means[i]):
-                self.means[i] = averaged(mean)
+            if _varies(mean := self.means[i], axis):
+                self.means[i] = _averaged(mean, shares, axis)
                 offsets[i] = mean - self.means[i]
         done: set[int] = set()
         for i in variables:
             row = self.covariances[i]
-            for j in (row.keys() | offsets.keys()) - done:
+            for j in {*row, *offsets} - done:
                 if i in offsets and j in offsets:
                     spread = offsets[i] * offsets[j]
-                    row[j] = self.covariances[j][i] = averaged(spread + row[j] if j in row else spread)
-                elif j in row and varies(row[j]):
-                    row[j] = self.covariances[j][i] = averaged(row[j])
+                    row[j] = self.covariances[j][i] = _averaged(spread + row[j] if j in row else spread, shares, axis)
+                elif j in row and _varies(row[j], axis):
+                    row[j] = self.covariances[j][i] = _averaged(row[j], shares, axis)
             done.add(i)
 
     def read(self, reading: Reading, shape: tuple[int, ...]) -> Moments:
@@ -173,7 +172,8 @@ class _Live:
         for step in reading.sums:
             live.sum_out(step)
         arithmetic = self.layout.arithmetic
-        weights = np.full(shape, live.constant, arithmetic.dtype)
+        weights = np.empty(shape, arithmetic.dtype)
+        weights.fill(live.constant)
         for table in live.tables.values():
             weights = weights * table
         size = len(variables)
@@ -194,4 +194,12 @@ class _Live:
     def _restricted_to(self, variables: Scope) -> "_Live":
         covariances = {i: {j: self.covariances[i][j] for j in variables if j in self.covariances[i]} for i in variables}
         means = {i: self.means[i] for i in variables}
-        return replace(self, tables=dict(self.tables), means=means, covariances=covariances)
+        return _Live(self.layout, self.constant, dict(self.tables), means, covariances)
+
+
+def _varies(array: Array, axis: int) -> bool:
+    return isinstance(array, np.ndarray) and array.shape[axis] > 1
+
+
+def _averaged(array: Array, shares: Array, axis: int) -> Array:
+    return np.add.reduce(shares * array, axis, keepdims=True)

@@ -60,7 +60,7 @@ def regressions_of(
         variances=variances[_starts(counts)[:, None] + rows],
         slopes=coefficients[intercept_at[children] + ranks[:, None] + 1],
         children=children,
-        parents=np.fromiter((place[j] for node in chosen for j in node.regressors), np.intp, len(children)),
+        parents=np.array([place[j] for node in chosen for j in node.regressors], np.intp),
     )
 
 

@@ -55,6 +55,8 @@ def accurately(
 
 def _doubtful(errors: Mapping[int, float], tolerance: float) -> set[int]:
     """The fewest nodes without which the errors add up to no more than the tolerance."""
+    if sum(errors.values()) <= tolerance:
+        return set()
     doubtful = set()
     total = 0.0
     for i in sorted(errors, key=errors.__getitem__):

@@ -142,13 +142,15 @@ class _Meter:
         self.peak = 0.0
         self.load: Counter[int] = Counter()  # how much of the work has each variable as an axis
 
-    def charge(self, calls: int, scope: Variables) -> float:
-        """Count these calls on an array over `scope`, and return its size."""
+    def cells(self, scope: Variables) -> float:
+        """The size of an array that will be worked on."""
         cells = math.prod(map(self._size_of, scope), start=1.0)
-        self.work += calls * (CALL_WORK + cells * self._work_per_number)
         if cells > 16:
             self.load.update(dict.fromkeys(scope, int(min(cells, 1e30) ** 2)))
         return cells
+
+    def charge(self, calls: int, numbers: float) -> None:
+        self.work += calls * CALL_WORK + numbers * self._work_per_number
 
 
 class _Scopes:
@@ -175,14 +177,16 @@ class _Scopes:
             self._write(i, scope, calls=2 * len(node.regressors) + 2)
         else:
             self._tables[i] = frozenset((*network.parents[i], i))
-            self._meter.charge(4, self._tables[i])
+            self._meter.charge(4, 4 * self._meter.cells(self._tables[i]))
 
     def _sum_out(self, variable: int) -> SumOut:
         tables = [number for number, scope in self._tables.items() if variable in scope]
         joined = _union([self._tables.pop(number) for number in tables])
         if left := joined - {variable}:
             self._tables[tables[0]] = left
-        scratch = 3 * self._meter.charge(6, joined)
+        cells = self._meter.cells(joined)
+        self._meter.charge(6, 6 * cells)
+        scratch = 3 * cells
         self._note_peak(scratch)
         mixed = [i for i, scope in self._moments.items() if variable in scope]
         for i in mixed:
@@ -195,15 +199,22 @@ class _Scopes:
         copy = _Scopes(self._meter, dict(self._tables), moments, sum(self._cells.values()))
         sums = [copy._sum_out(i) for i in sorted(_union(self._tables.values()).difference(request.switches))]
         entries = len(request.variables) ** 2
-        copy._note_peak(4 * entries * self._meter.charge(CALLS_PER_READING + entries, frozenset(request.switches)))
+        rows = self._meter.cells(frozenset(request.switches))
+        self._meter.charge(CALLS_PER_READING + entries, (CALLS_PER_READING + entries) * rows)
+        copy._note_peak(4 * entries * rows)
         return Reading(request, sums)
 
     def _write(self, i: int, scope: Variables, calls: int, scratch: float = 0.0) -> None:
         """Charge for a variable's mean and its row of covariances."""
         self._moments[i] = scope
-        row = [self._meter.charge(calls, scope | other) for other in self._moments.values()]
-        self._cells[i] = sum(row) + max(row)
-        self._note_peak(scratch + 3 * max(row))
+        if any(self._moments.values()):
+            row = [self._meter.cells(scope | other) for other in self._moments.values()]
+        else:  # all are plain numbers, and there may be thousands
+            row = [1.0] * len(self._moments)
+        total, largest = sum(row), max(row)
+        self._meter.charge(calls * len(row), calls * total)
+        self._cells[i] = total + largest
+        self._note_peak(scratch + 3 * largest)
 
     def _note_peak(self, scratch: float) -> None:
         self._meter.peak = max(self._meter.peak, self._cells_elsewhere + sum(self._cells.values()) + scratch)

@@ -111,15 +111,18 @@ def kl_terms(reference: Reference, q: Network, *, discrete_only: bool = False) -
         faults += verdict(p, q, exact_evidence(marginals, q, exact), infinite_anyway=bool(faults))
         values[[fault.node for fault in faults]] = math.inf
 
-    return Terms(values, rounded_total(p, q.parents, values), faults, warnings)
+    return Terms(values, rounded_total(p, q.parents, rewired, values), faults, warnings)
 
 
-def rounded_total(p: Network, parents: Sequence[Scope], values: Array) -> float:
-    """The sum of the terms for a Q with these parents. It, and each of `values`, becomes 0 if it is all rounding."""
-    rewired = [i for i, scope in enumerate(parents) if scope != p.parents[i] and set(scope) != set(p.parents[i])]
+def rounded_total(p: Network, parents: Sequence[Scope], rewired: list[int], values: Array) -> float:
+    """The sum of the terms for a Q with these parents, which differ from P's at the nodes `rewired`.
+
+    It, and each of `values`, becomes 0 if it is all rounding.
+    """
     noise = ROUNDING * (1 + np.abs(values[rewired]))
-    for i, least in zip(rewired, noise.tolist()):
-        if abs(values[i]) < least and _is_difference(p, parents[i], i):
+    for at in np.flatnonzero(np.abs(values[rewired]) < noise):
+        i = rewired[at]
+        if _is_difference(p, parents[i], i):
             values[i] = 0.0
     values[(values < 0) & (values > -ROUNDING)] = 0.0
     total = total_of(values)
