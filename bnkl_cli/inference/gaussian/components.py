@@ -129,7 +129,6 @@ class Components:
         theirs = self.regressions(q, nodes, slab.states)
         places = np.array([self._place[i] for i in nodes])
         sizes = self._sizes(slab, with_means=True)
-        noises = np.stack([slab.p.variances, sizes])
         own, excess, rounding = np.empty((3, *ours.variances.shape))
         for start in range(0, len(nodes), self._block):
             block = slice(start, start + self._block)
@@ -138,7 +137,7 @@ class Components:
             diagonal = places[block], slice(None), np.arange(len(places[block]))
             carried = y[diagonal]
             y[diagonal] = 0
-            means, (variances, size) = _means_and_variances(y, slab.p.intercepts, noises)
+            means, variances, size = _means_and_variances(y, slab.p.intercepts, slab.p.variances, sizes)
             shifts = ours.intercepts[block] - theirs.intercepts[block] + carried * ours.intercepts[block] + means
             own[block] = (1 + carried) ** 2
             excess[block] = shifts**2 + variances
@@ -187,17 +186,17 @@ class Components:
         for start in range(0, len(self.nodes), self._block):
             block = slice(start, start + self._block)
             y = self._loadings(slab, self.nodes[block])
-            _, (variances[block],) = _means_and_variances(y, slab.p.intercepts, slab.p.variances[None])
+            _, variances[block] = _means_and_variances(y, slab.p.intercepts, slab.p.variances)
             self._task.advance(y[0].size)
         return variances
 
     def moments(self) -> Iterator[tuple[Request, Moments]]:
         """The answer to each request, given as soon as it is whole, so that few are held at once."""
         slab_count = math.ceil(self._possible_count / self._slab)
-        only_slab = [(slab, self._sizes(slab)) for slab in self.slabs()] if slab_count == 1 else None
+        only_slab = list(self._sized_slabs()) if slab_count == 1 else None
         for batch in self._batches:
             totals: dict[Request, Moments] = {}
-            for number, (slab, sizes) in enumerate(only_slab or ((s, self._sizes(s)) for s in self.slabs()), 1):
+            for number, (slab, sizes) in enumerate(only_slab or self._sized_slabs(), 1):
                 for request, part in self._parts(batch, slab, sizes):
                     switches = varying(self.network, request.switches)
                     groups = slab.states.configurations(switches, self.network.sizes)
@@ -206,6 +205,9 @@ class Components:
                     self._task.advance(len(slab.weights))
                     if number == slab_count:
                         yield request, totals.pop(request)
+
+    def _sized_slabs(self) -> Iterator[tuple[Slab, Array]]:
+        return ((slab, self._sizes(slab)) for slab in self.slabs())
 
     def _sizes(self, slab: Slab, *, with_means: bool = False) -> Array:
         """Rounding acts as a little more noise at each node, in proportion to these. Decimals have none to speak of."""
@@ -218,7 +220,7 @@ class Components:
 
     def _parts(self, batch: _Batch, slab: Slab, sizes: Array) -> Iterator[tuple[Request, Moments]]:
         y = self._loadings(slab, list(batch.columns))
-        means, (size,) = _means_and_variances(y, slab.p.intercepts, sizes[None])
+        means, size = _means_and_variances(y, slab.p.intercepts, sizes)
         means, doubts = means.T, MEAN_DOUBT * as_floats(size.T)
         weights = self._arithmetic.of(slab.weights)
         y *= np.sqrt(slab.p.variances[: len(y), :, None])
@@ -267,23 +269,24 @@ def _entries(batch: _Batch) -> int:
     return sum([len(request.variables) ** 2 for request in batch.requests])
 
 
-def _means_and_variances(y: Array, intercepts: Array, noises: Array) -> tuple[Array, Array]:
-    """Of the forms with these loadings, with a variance for each set of `noises`.
+def _means_and_variances(y: Array, intercepts: Array, *noises: Array) -> list[Array]:
+    """Of the forms with these loadings: their means, and then their variances under each set of `noises`.
 
     A few rows at a time stay in the processor's cache for all the passes.
     """
-    means = np.zeros((y.shape[2], y.shape[1]), y.dtype)
-    variances = np.zeros((len(noises), *means.shape), y.dtype)
+    means, *variances = np.zeros((1 + len(noises), y.shape[2], y.shape[1]), y.dtype)
     step = max(8, CACHED_CELLS // y[0].size)
     for start in range(0, len(y), step):
         rows = y[start : start + step]
-        means += _combined(rows, intercepts[None, start:])[0]
-        variances += _combined(np.square(rows), noises[:, start:])
-    return means, variances
+        means += _combined(rows, intercepts[start:])
+        squares = np.square(rows)
+        for total, noise in zip(variances, noises):
+            total += _combined(squares, noise[start:])
+    return [means, *variances]
 
 
 def _combined(y: Array, values: Array) -> Array:
-    """For each set of values, their sum over the nodes times the loadings, by form and configuration."""
+    """The sum over nodes of their loadings times their values, by form and configuration."""
     if y.shape[1] == 1:
-        return (values[:, : len(y), 0] @ y[:, 0])[:, :, None]
-    return np.stack([np.einsum("jcf,jc->fc", y, each[: len(y)]) for each in values])
+        return y[:, 0].T @ values[: len(y)]
+    return np.einsum("jcf,jc->fc", y, values[: len(y)])
