@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from typing import Any
 
@@ -64,14 +65,21 @@ class Delimited(Sheet):
 
     def batches(self, positions: Collection[int]) -> Iterator[Batch]:
         options = self._arrow_options(positions)
-        while block := self._text.block(self._block_length):
-            line_count = block.count("\n")
-            if (table := self._by_arrow(block, options)) is not None:
-                lines = self._line + 1 + np.arange(table.num_rows)
-                self._line += line_count
-                yield Batch({at: table[str(at)].chunk(0) for at in positions}, lines)
-            else:
-                yield from batches_of(self._records(block, line_count), self._width, positions)
+        # Arrow parses the next block on another core, while the caller works on this one.
+        with ThreadPoolExecutor(1) as parser:
+            block = self._text.block(self._block_length)
+            table = self._by_arrow(block, options)
+            while block:
+                line_count = block.count("\n")
+                if table is None:  # its last row may take lines from the next block, which must therefore wait
+                    yield from batches_of(self._records(block, line_count), self._width, positions)
+                block = self._text.block(self._block_length)
+                parsing = parser.submit(self._by_arrow, block, options)
+                if table is not None:
+                    lines = self._line + 1 + np.arange(table.num_rows)
+                    self._line += line_count
+                    yield Batch({at: table[str(at)].chunk(0) for at in positions}, lines)
+                table = parsing.result()
 
     def _arrow_options(self, positions: Collection[int]) -> dict[str, Any]:
         names = [str(at) for at in range(len(self.headings))]
@@ -92,7 +100,7 @@ class Delimited(Sheet):
 
     def _by_arrow(self, block: str, options: dict[str, Any]) -> "pa.Table | None":
         block = block.rstrip("\n") + "\n" if block.endswith("\n\n") else block
-        if not self._is_regular(block):
+        if not (block and self._is_regular(block)):
             return None
         # In Arrow's own memory: its threads can abort the process if they free Python's while that shuts down.
         copy = pa.BufferOutputStream()
