@@ -4,13 +4,15 @@ No entropy or distance depends on the origin, as long as both networks and the e
 """
 
 from collections.abc import Collection, Mapping, Sequence
+from operator import mul
 
 import numpy as np
 
-from bnkl_cli.model.network import Network, Node
+from bnkl_cli.model.network import GaussianNode, Network, Node
 from bnkl_cli.model.question import Evidence
 
 FAR = 1e4  # a mean of this many deviations costs four digits
+NEAR = 10
 
 
 def centred(networks: Sequence[Network], shared: Collection[int], evidence: Evidence) -> tuple[list[Network], Evidence]:
@@ -31,15 +33,27 @@ def _is_far_from_zero(network: Network) -> bool:
 
 
 def _rough_means(network: Network, fixed: Mapping[int, float]) -> dict[int, float]:
-    """The means in one configuration of each node's switches."""
+    """A point near each node's mean. A move rounds the intercepts, so it is 0 wherever a move would not help."""
     means: dict[int, float] = {}
     for i in network.order:
-        if node := network.gaussian.get(i):
-            row = int(np.isnan(node.variance).argmin()) if node.switches else 0
-            intercept, *slopes = node.coefficients.reshape(node.variance.size, -1)[row].tolist()
-            mean = intercept + sum(slope * means[j] for slope, j in zip(slopes, node.regressors))
-            means[i] = fixed.get(i, mean if abs(mean) < 1e300 else 0.0)
+        if i in fixed:
+            means[i] = fixed[i]
+        elif node := network.gaussian.get(i):
+            mean, variance = _common_mean(node, [1.0, *(means[j] for j in node.regressors)])
+            means[i] = mean if NEAR * variance**0.5 < abs(mean) < 1e300 else 0.0
     return means
+
+
+def _common_mean(node: GaussianNode, point: list[float]) -> tuple[float, float]:
+    """A mean that serves all the node's configurations, or 0 if they lie far apart; and their least variance."""
+    if not node.switches:
+        return sum(map(mul, node.coefficients.tolist(), point)), float(node.variance)
+    defined = ~np.isnan(node.variance)
+    with np.errstate(over="ignore", invalid="ignore"):
+        means = (node.coefficients @ point)[defined]
+        if means.size and np.ptp(means) < np.abs(means).min():
+            return float(means[0]), float(node.variance[defined].min())
+    return 0.0, 0.0
 
 
 def _moved(network: Network, origin: Mapping[int, float]) -> Network:
@@ -47,6 +61,8 @@ def _moved(network: Network, origin: Mapping[int, float]) -> Network:
 
     nodes: dict[int, Node] = {}
     for i, node in network.gaussian.items():
+        if not any(origin[j] for j in (i, *node.regressors)):
+            continue
         rows = node.coefficients.reshape(node.variance.size, -1).copy()
         point = [Fraction(1), *(Fraction(origin[j]) for j in node.regressors)]
         for at in np.flatnonzero(~np.isnan(rows).any(axis=1)):
