@@ -1,6 +1,8 @@
 """A network as a question sees it: given the evidence, and without what does not bear on the variables asked about."""
 
+import math
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +11,7 @@ from bnkl_cli.errors import LimitError
 from bnkl_cli.inference.discrete.factors import Factor, from_logs, joint_logs, log_total, watched
 from bnkl_cli.inference.discrete.marginals import Marginals, certain_states
 from bnkl_cli.inference.discrete.summation import log_sum, summed_down
+from bnkl_cli.inference.gaussian.arithmetic import EPSILON
 from bnkl_cli.inference.gaussian.conditioning import Likelihood, conditioned
 from bnkl_cli.inference.gaussian.hiding import Regressions, without_hidden
 from bnkl_cli.limits import Limits, table_cells
@@ -19,12 +22,13 @@ from bnkl_cli.model.repair import with_placeholders
 
 # Hiding first costs the cube of the nodes that stay, and conditioning first spreads over the findings' ancestors.
 FEW_NODES = 200
+HUGE_LOG = 1e3  # a log likelihood of this size costs three digits of whatever is added to it
 
 
 class Posterior:
     """The density of the discrete variables, the continuous ones asked about, and the evidence is a product:
 
-    that of the `factors`, which are over discrete variables, times that of the `regressions`.
+    that of the `factors`, which are over discrete variables, times that of the `regressions`, times e**`log_scale`.
     """
 
     def __init__(self, network: Network, asked: Iterable[int], evidence: Evidence, limits: Limits) -> None:
@@ -34,12 +38,18 @@ class Posterior:
         self.states = certain_states(network, self._observed)
         self.discrete = tuple([i for i in self.asked if i in network.discrete and i not in self.states])
         self.relevant = ancestral_order(network.parents, [*self.asked, *evidence])
-        self.regressions, likelihoods = self._gaussian_part()
+        nodes = {i: _cut(self.network.gaussian[i], self.states) for i in self.relevant if i in network.gaussian}
+        self.regressions, likelihoods = self._gaussian_part(nodes)
+        # Those that were worked out, and so rounded. The others are the network's own.
+        self.reworked = {i: node for i, node in self.regressions.items() if node is not nodes[i]}
         self._likelihoods = [from_logs(*likelihood) for likelihood in likelihoods]
+        self.log_scale = 0.0
+        self.likelihood_error = 0.0  # the share by which rounding in the likelihoods may move the probabilities
+        if any(map(_is_huge, likelihoods)):
+            self._set_scale_aside(likelihoods)
 
-    def _gaussian_part(self) -> tuple[Regressions, list[Likelihood]]:
+    def _gaussian_part(self, nodes: Regressions) -> tuple[Regressions, list[Likelihood]]:
         network, limits = self.network, self.limits
-        nodes = {i: _cut(network.gaussian[i], self.states) for i in self.relevant if i in network.gaussian}
         values = {i: value for i, value in self.evidence.items() if i in nodes}
         asked = {i for i in self.asked if i in nodes}
         likelihoods: list[Likelihood] = []
@@ -56,6 +66,32 @@ class Posterior:
                 "Rescale the variables."
             ) from None
 
+    def _set_scale_aside(self, likelihoods: list[Likelihood]) -> None:
+        """A finding far in the tails has a log likelihood that would swamp the tables' logarithms.
+
+        So each is divided by its value at the likeliest states of its switches.
+        """
+        self._divide(likelihoods, [float(one.logs.max()) for one in likelihoods])
+        uneven = [one for one in likelihoods if _is_huge(one) and one.logs.min() < one.logs.max()]
+        if not uneven:
+            return
+        with suppress(LimitError):  # then only rows can be drawn, which need no such digits
+            if self._log_sum() == -math.inf:
+                return
+            marginals = Marginals(self.network, self.limits, self._observed, self._likelihoods)
+            marginals.prepare(one.switches for one in likelihoods)
+            levels = []
+            for switches, logs in likelihoods:
+                masses = marginals.of(switches)
+                levels.append(float(logs.flat[masses.argmax()]))
+                self.likelihood_error += 8 * EPSILON * abs(levels[-1]) * float(masses[logs != levels[-1]].sum())
+            self._divide(likelihoods, levels)
+
+    def _divide(self, likelihoods: list[Likelihood], levels: list[float]) -> None:
+        levels = [level if level > -math.inf else 0.0 for level in levels]
+        self._likelihoods = [from_logs(one.switches, one.logs - level) for one, level in zip(likelihoods, levels)]
+        self.log_scale = sum(levels)
+
     def factors(self, variables: Iterable[int]) -> list[Factor]:
         """Those that bear on these variables, cut at the evidence."""
         network = self.network
@@ -67,10 +103,18 @@ class Posterior:
         node = self.network.discrete[i]
         return Factor((*node.parents, i), node.table).cut(self.states)
 
+    def _log_sum(self) -> float:
+        return log_sum(self.factors(()), self.network.sizes, self.limits, self.network.position)
+
     @cached_property
+    def log_mass(self) -> float:
+        """The logarithm of what the factors' product sums to."""
+        return self._log_sum()
+
+    @property
     def log_evidence(self) -> float:
         """The logarithm of its probability, or of its density."""
-        return log_sum(self.factors(()), self.network.sizes, self.limits, self.network.position)
+        return self.log_mass + self.log_scale
 
     @cached_property
     def marginals(self) -> Marginals:
@@ -78,7 +122,7 @@ class Posterior:
         return Marginals(self.network, self.limits, self._observed, self._likelihoods)
 
     def summed_down(self, kept: Collection[int]) -> list[Factor]:
-        """Factors over these discrete variables, whose product is their probability together with the evidence."""
+        """Factors over these discrete variables, whose product is in proportion to their probability."""
         return summed_down(self.factors(kept), set(kept), self.network.sizes, self.limits, self.network.position)
 
     @cached_property
@@ -108,6 +152,10 @@ class Posterior:
 
 def switches_in(*regressions: Regressions) -> Scope:
     return tuple(sorted({switch for nodes in regressions for node in nodes.values() for switch in node.switches}))
+
+
+def _is_huge(likelihood: Likelihood) -> bool:
+    return bool((np.isfinite(likelihood.logs) & (np.abs(likelihood.logs) > HUGE_LOG)).any())
 
 
 def _cut(node: GaussianNode, states: dict[int, int]) -> GaussianNode:

@@ -104,8 +104,7 @@ def _regression(i: int, equation: _Equation, network: Network) -> GaussianNode:
 def _likelihood(equation: _Equation, network: Network, tolerance: float) -> Likelihood:
     gap, exact = equation.coefficients[:, 0], equation.variance == 0
     variance = np.where(exact, 1.0, equation.variance)
-    with np.errstate(over="ignore"):
-        logs = -0.5 * (np.log(2 * math.pi * variance) + gap**2 / variance)
+    logs = -0.5 * (np.log(2 * math.pi * variance) + gap**2 / variance)
     met = exact & (np.abs(gap) <= tolerance)
     if met.any() and not exact.all():
         raise InputError(

@@ -22,6 +22,9 @@ SAME = 1e-13  # parameters that differ by no more than this share do so by round
 class Mixture(LimitError):
     """A hidden switch leaves a mixture of normals."""
 
+    node: int
+    hidden: Scope
+
 
 class Impossible(InputError):
     """Evidence of probability 0."""
@@ -40,9 +43,21 @@ def impossible(network: Network, culprits: list[int], evidence: Evidence) -> Imp
     return error
 
 
+def mixture(network: Network, node: int, hidden: Scope, *, preamble: str = "", can_give: bool = True) -> Mixture:
+    fix = "Estimate it with --method monte-carlo"
+    if can_give:
+        fix += f", or add {'that variable' if len(hidden) == 1 else 'those variables'} to --given"
+    error = Mixture(
+        f"{network.source}: {preamble}with {listed(network.names_of(hidden))} hidden, {network.names[node]} is a "
+        f"mixture of normals, which has no closed form. {fix}."
+    )
+    error.node, error.hidden = node, hidden
+    return error
+
+
 def checked_posterior(network: Network, asked: Iterable[int], evidence: Evidence, limits: Limits) -> Posterior:
     posterior = Posterior(network, asked, evidence, limits)
-    if evidence and posterior.log_evidence == -math.inf:
+    if evidence and posterior.log_mass == -math.inf:
         raise impossible(network, _culprits(network, evidence, limits), evidence)
     if undefined := [i for i in posterior.relevant if i in network.undefined]:
         posterior.marginals.insist_on_support()
@@ -61,7 +76,7 @@ def _culprits(network: Network, evidence: Evidence, limits: Limits) -> list[int]
 
     def is_impossible_with(count: int) -> bool:
         some = {i: evidence[i] for i in culprits + suspects[:count]}
-        return Posterior(network, (), some, limits).log_evidence == -math.inf
+        return Posterior(network, (), some, limits).log_mass == -math.inf
 
     try:
         while needed := bisect_left(range(len(suspects)), True, key=is_impossible_with):
@@ -89,11 +104,7 @@ def _without_switches(posterior: Posterior, i: int, node: GaussianNode, hidden: 
         is_small = table_cells(network.shape(kept + hidden)) <= max(SMALL_TABLE, node.variance.size)
         if is_small and (same := _if_same_throughout(posterior, node, kept, hidden)):
             return same
-    raise Mixture(
-        f"{network.source}: with {listed(network.names_of(hidden))} hidden, {network.names[i]} is a mixture of "
-        "normals, which has no closed form. Estimate it with --method monte-carlo, or add "
-        f"{'that variable' if len(hidden) == 1 else 'those variables'} to --given."
-    )
+    raise mixture(network, i, hidden)
 
 
 def _if_same_throughout(posterior: Posterior, node: GaussianNode, kept: Scope, hidden: Scope) -> GaussianNode | None:

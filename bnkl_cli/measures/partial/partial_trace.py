@@ -101,8 +101,10 @@ def _factor_step(title: str, posteriors: Sequence[Posterior], sums: Sums) -> Ste
     surprises = []
     for letter, posterior, terms in zip("PQ", posteriors, sums.factors):
         total = total_of(term.mean_log for term in terms)
-        surprises.append(posterior.log_evidence - total)
-        working = f"{short(posterior.log_evidence)} − {short(total)}"
+        surprises.append(posterior.log_mass - total)
+        working = f"{short(posterior.log_mass)} − {short(total)}"
+        if posterior.log_scale:
+            parts.append(f"A common {short(posterior.log_scale)} is left out of log {letter}(e) and of the factors.")
         parts += [*_factor_grid(letter, posterior, terms), Equation(f"−E log {letter}", working, surprises[-1])]
     value = total_of(sums.terms)
     if len(surprises) > 1:

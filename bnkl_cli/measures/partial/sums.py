@@ -48,6 +48,11 @@ class Sums(NamedTuple):
     def value(self) -> float:
         return total_of([*self.terms, self.gaussian_total])
 
+    @property
+    def determined(self) -> list[int]:
+        """The nodes that make an entropy -inf."""
+        return [i for i, term in (self.gaussian or {}).items() if term == -math.inf]
+
 
 def uses_table(posterior: Posterior, method: Method) -> bool:
     return method == "global" or table_cells(posterior.network.shape(posterior.discrete)) <= SMALL_TABLE
@@ -60,7 +65,7 @@ def entropy_sums(p: Posterior, method: Method) -> Sums:
         sums = Sums([0.0 - expectation(np.exp(logs), logs)], ROUNDING, tables=[logs])
     else:
         (factors,) = _mean_logs(p, p)
-        terms = [p.log_evidence, *(-term.mean_log for term in factors)]
+        terms = [p.log_mass, *(-term.mean_log for term in factors)]
         sums = Sums(terms, _noise(terms), factors=[factors])
     if total_of(sums.terms) < sums.noise:
         sums = sums._replace(terms=[])
@@ -102,7 +107,7 @@ def discrete_kl_sums(p: Posterior, q: Posterior, method: Method) -> Sums:
         sums = Sums([table_kl(*tables)], noise, tables=tables)
     else:
         ours, theirs = _mean_logs(p, p, q)
-        terms = [q.log_evidence, -p.log_evidence]
+        terms = [q.log_mass, -p.log_mass]
         terms += [term.mean_log for term in ours] + [-term.mean_log for term in theirs]
         sums = Sums(terms, _noise(terms), factors=[ours, theirs])
     if sums.value == math.inf:
@@ -112,7 +117,7 @@ def discrete_kl_sums(p: Posterior, q: Posterior, method: Method) -> Sums:
 
 def log_noise(*posteriors: Posterior) -> float:
     """How far rounding may move the logarithm of a probability."""
-    return ROUNDING * sum(10 + len(posterior.relevant) + abs(posterior.log_evidence) for posterior in posteriors)
+    return ROUNDING * sum(10 + len(posterior.relevant) + abs(posterior.log_mass) for posterior in posteriors)
 
 
 def _noise(terms: Iterable[float]) -> float:
