@@ -16,21 +16,22 @@ from bnkl_cli.wording import listed
 
 BATCH_CELLS = 2**21
 MOST_BATCH_ROWS = 2048
+CELL_WORK = 25  # a logarithm and an exponential, for each entry at each row
 
 
 class Density:
-    """That of the variables which the posterior asks about, together with its evidence.
+    """That of the variables which the posterior asks about, together with its evidence, over e**`log_scale`.
 
     Each factor is cut at every row's states at once, which gives it one more variable, the row. Summing the hidden
     variables out then leaves a number for each row. It refuses at once if `count` rows would pass the limits.
     """
 
     def __init__(self, posterior: Posterior, count: int) -> None:
-        self._posterior, network = posterior, posterior.network
+        self.posterior, network = posterior, posterior.network
         if exact := [i for i, node in posterior.regressions.items() if not node.variance.all()]:
             raise InputError(
                 f"{network.source}: the variance of {listed(network.names_of(exact))} is 0, so rows have no density "
-                "for --method monte-carlo to take. Leave it out with --without, or use --method sparse."
+                "for --method monte-carlo to take. Ask about other variables, or give it a small positive variance."
             )
         self._seen = set(posterior.discrete)
         self._row = len(network.nodes)
@@ -45,9 +46,15 @@ class Density:
         cells = sum(table_cells(network.shape(scope)) for scope in hidden)
         most_cells = min(BATCH_CELLS, posterior.limits.max_cells // 8)
         self._batch = int(max(1, min(MOST_BATCH_ROWS, count, most_cells / cells))) if hidden else count
-        share = posterior.limits._replace(max_work=posterior.limits.max_work * self._batch / count)
+        self.kept_cells = sum(node.coefficients.size + node.variance.size for node in posterior.reworked.values())
+        self.kept_cells += sum(factor.values.size for factor in self._factors if factor.values.flags.owndata)
+        self.work = CELL_WORK * count * (cells + len(scopes))
+        posterior.limits.check("The rows' densities", cells=self.kept_cells, work=self.work)
+        batches = count / self._batch
+        share = posterior.limits._replace(max_work=(posterior.limits.max_work - self.work) / batches)
         with_rows = [(self._row, *scope) for scope in hidden]
-        plan_groups(with_rows, {self._row}, [*network.sizes, self._batch], share, self._listed)
+        groups = plan_groups(with_rows, {self._row}, [*network.sizes, self._batch], share, self._listed)
+        self.work += batches * sum(group.sweep.work for group in groups)
 
     def _unseen(self, scope: Scope) -> Scope:
         return tuple([variable for variable in scope if variable not in self._seen])
@@ -56,12 +63,12 @@ class Density:
         found = np.empty(rows.size)
         for start in range(0, rows.size, self._batch):
             part = slice(start, start + self._batch)
-            columns = {i: rows.columns[i][part] for i in self._posterior.asked}
+            columns = {i: rows.columns[i][part] for i in self.posterior.asked}
             found[part] = self._batch_logs(Rows(len(found[part]), columns))
         return found
 
     def _batch_logs(self, rows: Rows) -> Array:
-        posterior = self._posterior
+        posterior = self.posterior
         tables = [(factor.scope, self._at_rows(factor.scope, factor.logs(), rows)) for factor in self._factors] + [
             (node.switches, self._normal_logs(i, node, rows)) for i, node in posterior.regressions.items()
         ]

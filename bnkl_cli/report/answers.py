@@ -52,7 +52,8 @@ def answer_facts(result: Result) -> list[tuple[str, str]]:
         chances = [f"{_probability(value)} in {name.upper()}" for name, value in logs.items()]
         facts.append(("Evidence", f"probability {', '.join(chances)}"))
     if result.entropy is not None:
-        facts.append(("Entropy", f"{figure(result.entropy)} {result.unit}, of {listed(result.on, MOST_NAMED)}"))
+        entropy = figure(result.entropy) if result.exact else f"about {figure(result.entropy)}"
+        facts.append(("Entropy", f"{entropy} {result.unit}, of {listed(result.on, MOST_NAMED)}"))
     if result.measure in RANGES:
         facts.append(("Scale", RANGES[result.measure]))
     return facts

@@ -39,15 +39,15 @@ def estimated_distance(
 
     estimate = estimated(networks, [question.on], question.evidence, settings, limits, statistic)
     # Rows that agree say nothing of outcomes too rare to be drawn, so the error is at least what one row could add.
-    errors = [math.hypot(error, 0.5 / estimate.samples) for error in estimate.errors]
-    result = estimate.result("distance", networks[0])
+    errors = [math.hypot(error, 0.5 / estimate.effective_rows) for error in estimate.errors]
+    result = estimate.result("distance", networks[0], errors[0])
     if distance.is_from_affinity:
         deficit, affinity = estimate.values
         # The first has less noise for close networks, and the second for distant ones.
         affinity, error = (1 - deficit, errors[0]) if errors[0] < errors[1] else (affinity, errors[1])
         result = _from_affinity(result, distance, min(max(affinity, 0.0), 1.0), error)
     else:
-        result = replace(result, value=max(result.value, 0.0), standard_error=errors[0])
+        result = replace(result, value=max(result.value, 0.0))
     if settings.trace:
         from bnkl_cli.measures.partial.partial_trace import estimate_steps
 

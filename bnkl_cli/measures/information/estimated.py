@@ -33,10 +33,10 @@ def estimated_information(
 
     estimate = estimated([p], list(place), question.evidence, settings, limits, statistic, prefer_counts=True)
     entropy, *values = estimate.values
-    result = replace(estimate.result("mi", p), value=0.0, standard_error=0.0)
+    result = replace(estimate.result("mi", p, 0.0), value=0.0)
     return Found(
         {triple: max(value, 0.0) for triple, value in zip(triples, values)},
-        dict(zip(triples, estimate.errors[1:])),
+        {triple: estimate.error_of_logs(at, triple.variables) for at, triple in enumerate(triples, start=1)},
         entropy if question.on else None,
         framing.with_question(result, p, question, estimate.log_evidence),
     )

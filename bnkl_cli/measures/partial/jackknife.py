@@ -5,7 +5,7 @@ accounts for the weights, and for whatever was estimated on the way: the evidenc
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from bnkl_cli.inference.discrete.factors import log_total
 from bnkl_cli.inference.local import log
 from bnkl_cli.inference.posterior import Posterior
 from bnkl_cli.inference.weighting import Drawn, posterior_rows, weighted_rows
-from bnkl_cli.limits import Limits, table_cells
+from bnkl_cli.limits import CELL_BYTES, Limits, table_cells
 from bnkl_cli.measures.partial.checks import checked_posterior
 from bnkl_cli.measures.reference import undefined_error
 from bnkl_cli.measures.result import Quantity, Result
@@ -33,6 +33,8 @@ GROUPS = 50
 EXACT_WORK = 2e9  # what one exact step may take, before an estimate stands in for it
 ROWS_PER_CELL = 100  # the fewest that a counted table needs, on average
 FEW_EFFECTIVE_ROWS = 100
+SELDOM = 5  # a state that fewer rows met may be far more probable than they suggest
+ROUNDING = 1e-14
 
 
 class Sample(NamedTuple):
@@ -57,20 +59,34 @@ class Estimate(NamedTuple):
     weighted: bool
     counted: bool
     warnings: list[str]
+    effective_rows: float  # what the first network's rows are worth, given their weights
+    rarities: set[int]  # the variables with a state that those rows seldom met
 
-    def result(self, quantity: Quantity, p: Network) -> Result:
+    def error_of_logs(self, at: int, variables: Iterable[int]) -> float:
+        """The standard error of a mean of log densities of these variables.
+
+        Rows that agree say nothing of outcomes too rare to be drawn, so it is at least what one such row could add.
+        """
+        term = 1.0 if self.rarities.isdisjoint(variables) else max(1.0, math.log(self.effective_rows))
+        return math.hypot(self.errors[at], term / self.effective_rows)
+
+    def result(self, quantity: Quantity, p: Network, error: float) -> Result:
         """For the first of the values."""
         return Result(
             quantity=quantity,
-            value=self.values[0],
+            value=self.values[0] if abs(self.values[0]) > ROUNDING else 0.0,
             family=p.family,
             method="monte-carlo",
             exact=False,
             warnings=tuple(self.warnings),
-            standard_error=self.errors[0] if math.isfinite(self.values[0]) else None,
+            standard_error=error if math.isfinite(self.values[0]) else None,
             samples=self.samples,
             seed=self.seed,
         )
+
+
+def _thrifty(limits: Limits) -> Limits:
+    return limits._replace(max_work=min(limits.max_work, EXACT_WORK))
 
 
 class _Source:
@@ -78,21 +94,20 @@ class _Source:
 
     def __init__(self, network: Network, scopes: Sequence[Scope], evidence: Evidence, limits: Limits) -> None:
         self.network, self._scopes, self._evidence, self._limits = network, scopes, evidence, limits
-        self._budget = limits._replace(max_work=min(limits.max_work, EXACT_WORK))
+        self.variables = tuple(dict.fromkeys(i for scope in scopes for i in scope))
         self.log_evidence: float | None = None
         self.densities: list[Density | None] = []  # None where the rows are counted instead
 
     def draw(self, count: int, seed: int) -> Drawn:
-        variables = tuple(dict.fromkeys(i for scope in self._scopes for i in scope))
         with suppress(LimitError):
-            posterior = checked_posterior(self.network, variables, self._evidence, self._budget)
+            posterior = checked_posterior(self.network, self.variables, self._evidence, _thrifty(self._limits))
             rows = posterior_rows(posterior, count, seed, self._limits)
             self.log_evidence = posterior.log_evidence
             return rows
         if not self._evidence:
             self.log_evidence = 0.0
         defined = with_placeholders(self.network)
-        return self._defined_only(weighted_rows(defined, variables, self._evidence, count, seed, self._limits))
+        return self._defined_only(weighted_rows(defined, self.variables, self._evidence, count, seed, self._limits))
 
     def _defined_only(self, drawn: Drawn) -> Drawn:
         network = self.network
@@ -105,15 +120,22 @@ class _Source:
             yield rows, log_weights
 
     def find_densities(self, count: int, rows: int, *, prefer_counts: bool) -> None:
-        self.densities = [self._density(scope, count, rows, prefer_counts) for scope in self._scopes]
+        """They share the limits. The deepest scopes are the likeliest to be refused, and so go first."""
+        position, left, found = self.network.position, self._limits, {}
+        for scope in sorted(self._scopes, key=lambda scope: -max(map(position.__getitem__, scope), default=0)):
+            found[scope] = density = self._density(scope, count, rows, left, prefer_counts)
+            if density:
+                left = Limits(left.max_memory - CELL_BYTES * density.kept_cells, left.max_work - density.work)
+        self.densities = [found[scope] for scope in self._scopes]
 
-    def _density(self, scope: Scope, count: int, rows: int, prefer_counts: bool) -> Density | None:
+    def _density(self, scope: Scope, count: int, rows: int, limits: Limits, prefer_counts: bool) -> Density | None:
         network = self.network
         is_discrete = all(i in network.discrete for i in scope)
         can_count = is_discrete and ROWS_PER_CELL * table_cells(network.shape(scope)) <= count
         if not scope or (can_count and prefer_counts):
             return None
-        limits = self._budget if can_count else self._limits
+        if can_count:
+            limits = _thrifty(limits)
         with suppress(LimitError):
             return Density(Posterior(network, scope, self._evidence, limits), rows)
         # Continuous evidence can also be taken as columns of the rows, which spreads nothing up the graph.
@@ -130,6 +152,15 @@ class _Source:
             "states more --samples can count, or raise --max-work."
         )
 
+    def log_mass(self, density: Density, estimated_log_evidence: float) -> float:
+        """The logarithm of what the density sums to."""
+        posterior = density.posterior
+        if self.log_evidence is None:
+            return estimated_log_evidence - posterior.log_scale
+        if posterior.log_scale and posterior.evidence == self._evidence:
+            return posterior.log_mass  # the difference below would be mostly rounding
+        return self.log_evidence - posterior.log_scale
+
     def record(self, rows: Rows) -> list[Array]:
         """For each scope, the rows' log densities together with the evidence, or else their cells."""
         return [
@@ -144,6 +175,11 @@ class _Rows(NamedTuple):
     groups: Array
     log_weights: Array
     records: list[list[Array]]  # by network, then by scope
+    rarities: set[int]
+
+    @property
+    def effective_count(self) -> float:
+        return math.exp(2 * log_total(self.log_weights) - log_total(2 * self.log_weights))
 
 
 def estimated(
@@ -166,15 +202,39 @@ def estimated(
     drawn = [source.draw(count, seed + (at << 32)) for at, source in enumerate(sources)]
     for source in sources:
         source.find_densities(count, count * len(sources), prefer_counts=prefer_counts)
-    kept = [_recorded(chunks, sources) for chunks in drawn]
+    kept = [_recorded(chunks, source, sources) for chunks, source in zip(drawn, sources)]
     warnings = [warning for source, rows in zip(sources, kept) for warning in _doubts(source.network, rows, count)]
 
+    def without_group(group: int) -> Sequence[float]:
+        return statistic(_samples(sources, kept, count - len(range(group, count, GROUPS)), group))
+
     is_counted = any(scope and not density for source in sources for scope, density in zip(scopes, source.densities))
+    whole = statistic(_samples(sources, kept, count, left_out=-1))
+    values, errors = _jackknifed(np.array(whole), without_group, is_counted=is_counted)
+    known = [source.log_evidence for source in sources if source.log_evidence is not None]
+    weighted = len(known) < len(sources)
+    return Estimate(
+        values=values.tolist(),
+        errors=errors.tolist(),
+        samples=count,
+        seed=seed,
+        log_evidence=None if weighted else known,
+        weighted=weighted,
+        counted=is_counted,
+        warnings=warnings,
+        effective_rows=kept[0].effective_count,
+        rarities=kept[0].rarities,
+    )
+
+
+def _jackknifed(
+    whole: Array, without_group: Callable[[int], Sequence[float]], *, is_counted: bool
+) -> tuple[Array, Array]:
+    """The values and their standard errors."""
     task = Task("Working out the standard error", GROUPS)
-    whole = np.array(statistic(_samples(sources, kept, count, left_out=-1)))
     replicates = np.empty((GROUPS, len(whole)))
     for group in range(GROUPS):
-        replicates[group] = statistic(_samples(sources, kept, count - len(range(group, count, GROUPS)), group))
+        replicates[group] = without_group(group)
         task.advance()
     finite = np.isfinite(whole)
     if np.isnan(whole).any() or not np.isfinite(replicates[:, finite]).all() or (is_counted and not finite.all()):
@@ -182,26 +242,26 @@ def estimated(
     shifts = np.zeros_like(replicates)
     shifts[:, finite] = replicates[:, finite] - whole[finite]
     if is_counted:  # the logarithm of a count is biased
-        whole -= (GROUPS - 1) * shifts.mean(axis=0)
-    errors = math.sqrt(GROUPS - 1) * shifts.std(axis=0)
-
-    known = [source.log_evidence for source in sources if source.log_evidence is not None]
-    weighted = len(known) < len(sources)
-    log_evidence = None if weighted else known
-    return Estimate(whole.tolist(), errors.tolist(), count, seed, log_evidence, weighted, is_counted, warnings)
+        whole = whole - (GROUPS - 1) * shifts.mean(axis=0)
+    return whole, math.sqrt(GROUPS - 1) * shifts.std(axis=0)
 
 
-def _recorded(drawn: Drawn, sources: Sequence[_Source]) -> _Rows:
+def _recorded(drawn: Drawn, origin: _Source, sources: Sequence[_Source]) -> _Rows:
+    sizes = origin.network.sizes
+    met = {i: np.zeros(sizes[i], int) for i in origin.variables if sizes[i]}
     weights, records = [], []
     for rows, log_weights in drawn:
         fitting = log_weights > -math.inf
         rows = Rows(int(fitting.sum()), {i: column[fitting] for i, column in rows.columns.items()})
         weights.append(log_weights)
         records.append([source.record(rows) for source in sources])
+        for i, counts in met.items():
+            counts += np.bincount(rows.columns[i], minlength=sizes[i])
     log_weights = np.concatenate(weights)
     kept = np.flatnonzero(log_weights > -math.inf)
     joined = [[np.concatenate(parts) for parts in zip(*by_chunk)] for by_chunk in zip(*records)]
-    return _Rows(kept % GROUPS, log_weights[kept], joined)
+    rarities = {i for i, counts in met.items() if counts.min() < SELDOM}
+    return _Rows(kept % GROUPS, log_weights[kept], joined, rarities)
 
 
 def _doubts(network: Network, rows: _Rows, count: int) -> list[str]:
@@ -210,7 +270,7 @@ def _doubts(network: Network, rows: _Rows, count: int) -> list[str]:
             f"{network.source}: {len(rows.groups)} of {counted(count, 'drawn row')} fit the evidence, which is "
             "impossible or very rare. Ask for more --samples, or give less."
         )
-    effective = math.exp(2 * log_total(rows.log_weights) - log_total(2 * rows.log_weights))
+    effective = rows.effective_count
     if effective >= min(FEW_EFFECTIVE_ROWS, count / 2):
         return []
     return [
@@ -227,8 +287,8 @@ def _samples(sources: Sequence[_Source], kept: Sequence[_Rows], count: int, left
 
     def logs(network: int, scope: int, record: Array) -> Array:
         source = sources[network]
-        if source.densities[scope]:
-            return record - (totals[network] - math.log(count) if source.log_evidence is None else source.log_evidence)
+        if density := source.densities[scope]:
+            return record - source.log_mass(density, totals[network] - math.log(count))
         own_cells = kept[network].records[network][scope][masks[network]]
         return log(np.bincount(own_cells, weights[network], minlength=record.max() + 1))[record]
 

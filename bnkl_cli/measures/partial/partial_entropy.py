@@ -41,8 +41,8 @@ def _exact(p: Network, question: Question, settings: Settings, limits: Limits) -
     if question.averaged:
         if sums[1].value == -math.inf:
             raise InputError(
-                f"{p.source}: some of {listed(p.names_of(question.averaged))} follow exactly from the rest of --given, "
-                "so their entropy is -inf and cannot be taken away. Leave those out: they add nothing."
+                f"{p.source}: a variance of 0 makes {listed(p.names_of(sums[1].determined))} follow exactly from the "
+                "rest of --given, whose entropy is then -inf and cannot be taken away. Leave that out of --given."
             )
         value -= sums[1].value
         if abs(value) < noise:
@@ -73,7 +73,8 @@ def _estimated(p: Network, question: Question, settings: Settings, limits: Limit
 
     with framing.centred_on([p], question) as (moved, asked):
         estimate = estimated(moved, framing.scopes(asked), asked.evidence, settings, limits, statistic)
-    result = framing.with_question(estimate.result("entropy", p), p, question, estimate.log_evidence)
+    error = estimate.error_of_logs(0, question.variables)
+    result = framing.with_question(estimate.result("entropy", p, error), p, question, estimate.log_evidence)
     if settings.trace:
         from bnkl_cli.measures.partial import partial_trace
 

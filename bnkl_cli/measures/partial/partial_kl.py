@@ -74,9 +74,11 @@ def _with_causes(result: Result, p: Network, q: Network, faults: Sequence[Fault]
 
 
 def _nothing_to_average(p: Network, q: Network, question: Question) -> InputError:
+    can_smooth = any(i in q.discrete for i in question.averaged)
     return InputError(
         f"{q.source} gives probability 0 to values of {listed(p.names_of(question.averaged))} that {p.source} can "
-        "take, so it says nothing about the rest given those. Give them values, like X=x, or use --smooth 1e-6."
+        "take, so it says nothing about the rest given those. Give them values, like X=x, or "
+        f"{'use --smooth 1e-6' if can_smooth else 'leave them out'}."
     )
 
 
@@ -95,8 +97,8 @@ def _exact(p: Network, q: Network, question: Question, settings: Settings, limit
         if value < noise:
             value = 0.0
     # An error in a regression moves the KL in proportion to how far apart the two are.
-    slack = max(map(framing.conditioning_error, pairs[0]))
-    error = noise + slack * (slack + math.sqrt(2 * abs(sums[0].gaussian_total)))
+    slack = framing.comparison_error(pairs[0], [p, q])
+    error = noise + slack * (slack + math.sqrt(2 * abs(sums[0].value)))
     warnings = [warning for part in sums for warning in part.warnings] + framing.rounding_warnings(value, error)
     result = Result(
         quantity="kl", value=value, family=p.family, method=settings.method, exact=True, warnings=tuple(warnings)
@@ -129,7 +131,8 @@ def _estimated(p: Network, q: Network, question: Question, settings: Settings, l
         return framing.with_question(_with_causes(result, p, q, zeros), p, question, None)
     with framing.centred_on([p, q], question) as (networks, asked):
         estimate = estimated(networks, framing.scopes(asked), asked.evidence, settings, limits, statistic)
-    result = framing.with_question(estimate.result("kl", p), p, question, estimate.log_evidence)
+    error = estimate.error_of_logs(0, question.variables)
+    result = framing.with_question(estimate.result("kl", p, error), p, question, estimate.log_evidence)
     if zeros is None and result.value < math.inf:
         warning = f"{q.source} has zeros that no row met, and it is too costly to tell if they make the KL infinite."
         result = replace(result, warnings=(*result.warnings, warning))

@@ -4,7 +4,7 @@ import enumeration
 import numpy as np
 import pytest
 from conftest import SAMPLES
-from oracle import FAMILIES, random_pair
+from oracle import FAMILIES, Node, Spec, random_pair
 
 import bnkl_cli
 from bnkl_cli.measures.partial import jackknife
@@ -77,3 +77,25 @@ def test_evidence_that_no_row_fits_is_refused(weighting):
 def test_rare_evidence_gets_a_warning(weighting):
     result = bnkl_cli.entropy(ASIA, on="smoke", given="either=yes,lung=no", method="monte-carlo", samples=2000, seed=1)
     assert "weighted rows are worth" in result.warnings[0]
+
+
+@pytest.mark.parametrize("samples", [100, 3000])
+def test_the_standard_error_allows_for_states_that_no_row_met(samples):
+    p, asked = bnkl_cli.load(ASIA), {"on": "tub", "given": {"xray": "no"}}
+    exact = bnkl_cli.entropy(p, **asked).value
+    results = [bnkl_cli.entropy(p, method="monte-carlo", samples=samples, seed=k, **asked) for k in range(20)]
+    assert all(abs(result.value - exact) < 3 * result.standard_error for result in results)
+
+
+def test_the_densities_count_against_the_limit_on_work(write):
+    """The last of a chain with 10 hidden switches is a mixture of 1,024 normals."""
+    spec = Spec()
+    for k in range(10):
+        spec[f"S{k}"] = Node(["a", "b"], [], [], {(): {"a": 0.5, "b": 0.5}})
+        before = [f"X{k - 1}"] if k else []
+        rows = {(state,): (mean, [0.5] * len(before), 1.0) for state, mean in (("a", 0.0), ("b", 1.0))}
+        spec[f"X{k}"] = Node([], [f"S{k}"], before, rows)
+    settings = {"method": "monte-carlo", "samples": 1000, "seed": 1, "max_work": 5e7}
+    assert bnkl_cli.entropy(write(spec), on="X9", **settings).value > 0
+    with pytest.raises(bnkl_cli.LimitError, match="past the limits"):
+        bnkl_cli.mutual_information(write(spec), "X9", **settings)
