@@ -145,40 +145,60 @@ def _log_affinities(
     return np.where(regular, logs, apart), np.where(regular, errors, 0.0)
 
 
-def _dense_log_affinities(ours: Equations, theirs: Equations, alpha: float) -> tuple[Array, Array]:
-    """Under P, Q's standardised residuals are M z + d for standard normal z. The singular values of M decouple them."""
+class _Residuals(NamedTuple):
+    """Under P, Q's standardised residuals are `matrix @ z + shifts`, for standard normal z."""
+
+    matrix: Array
+    shifts: Array
+    matrix_scale: Array  # the largest number that went into each, which is what rounding goes by
+    shift_scale: Array
+
+
+def _residuals(ours: Equations, theirs: Equations) -> _Residuals:
     count, size = ours.intercepts.shape
-    diagonal, beta = np.arange(size), 1 - alpha
+    diagonal = np.arange(size)
     slopes = np.zeros((count, size, size))
     slopes[:, ours.children, ours.parents] = ours.slopes
     loadings = np.zeros((count, size, size + 1))  # on P's noises, and last the mean
-    loadings[:, diagonal, diagonal], loadings[:, :, -1] = ours.deviations, ours.intercepts
-    spreads = ours.deviations**2  # the variances if nothing cancelled, which is what rounding goes by
+    loadings[:, diagonal, diagonal] = ours.deviations
+    loadings[:, :, -1] = ours.intercepts
+    # The variances and the squared means, if nothing cancelled.
+    squares = np.stack([ours.deviations, ours.intercepts], axis=-1) ** 2
     for i in range(1, size):
         loadings[:, i] += (slopes[:, i, None, :i] @ loadings[:, :i])[:, 0]
-        spreads[:, i] += np.vecdot(slopes[:, i, :i] ** 2, spreads[:, :i])
+        squares[:, i] += (slopes[:, i, None, :i] ** 2 @ squares[:, :i])[:, 0]
     slopes[:, theirs.children, theirs.parents] -= theirs.slopes
-    spreads += loadings[:, :, -1] ** 2
-    largest = (np.sqrt(np.vecdot(slopes**2, spreads[:, None])) / theirs.deviations).max(axis=1)
+    scales = (np.sqrt(slopes**2 @ squares) / theirs.deviations[:, :, None]).max(axis=1)
     residuals = slopes @ loadings
     residuals[:, diagonal, diagonal] += ours.deviations
     residuals[:, :, -1] += ours.intercepts - theirs.intercepts
     residuals /= theirs.deviations[:, :, None]
+    return _Residuals(residuals[:, :, :-1], residuals[:, :, -1], scales[:, 0], scales[:, 1])
 
-    directions, values, _ = np.linalg.svd(residuals[:, :, :-1])
-    shifts = (residuals[:, None, :, -1] @ directions)[:, 0]
-    excess = beta * (values - 1) * (values + 1)
-    diverges = (excess <= -1).any(axis=1)
-    excess[diverges] = 0.0
-    quadratic = 0.5 * alpha * beta * (shifts**2 / (1 + excess)).sum(axis=1)
+
+def _dense_log_affinities(ours: Equations, theirs: Equations, alpha: float) -> tuple[Array, Array]:
+    """The singular values of the residuals' matrix decouple the nodes."""
+    residuals, beta = _residuals(ours, theirs), 1 - alpha
+    directions, values, _ = np.linalg.svd(residuals.matrix)
+    shifts = (residuals.shifts[:, None] @ directions)[:, 0]
+    blends = alpha + beta * values**2
+    excess = beta * (values - 1) * (values + 1)  # of the blend over 1, with all its digits
+    is_near_1 = np.abs(excess) < 0.5
+    blends = np.where(is_near_1, 1 + excess, blends)
+    diverges = (~is_near_1 & (blends <= 16 * EPSILON * alpha)).any(axis=1)
+    blends[diverges] = 1.0
+    log_blends = np.where(is_near_1, np.log1p(np.where(is_near_1, excess, 0.0)), np.log(blends))
     # Σ log(values) is known from the deviations. Near P = Q the values' own serves better, as their errors then cancel.
-    close = (np.abs(values - 1) < 0.5).all(axis=1)
-    log_ratios = np.where(
-        close[:, None], np.log(np.maximum(values, 0.5)), np.log(ours.deviations) - np.log(theirs.deviations)
-    )
-    logs = (beta * log_ratios - 0.5 * np.log1p(excess)).sum(axis=1) - quadratic
-    slack = 4 * EPSILON * np.max([values.max(axis=1), largest, np.abs(shifts).max(axis=1)], axis=0)
-    gradients = np.abs(beta) * np.where(close[:, None], 4 * alpha * np.abs(values - 1), values) / (1 + excess)
-    gradients += np.abs(alpha * beta * shifts / (1 + excess))
-    errors = slack * (gradients.sum(axis=1) + np.abs(quadratic) + 1e3 * size * slack)
+    close = (np.abs(values - 1) < 0.5).all(axis=1, keepdims=True)
+    log_ratios = np.where(close, np.log(np.maximum(values, 0.5)), np.log(ours.deviations) - np.log(theirs.deviations))
+    pulls = shifts / blends
+    logs = (beta * log_ratios - 0.5 * (log_blends + alpha * beta * shifts * pulls)).sum(axis=1)
+
+    # How far rounding may move the matrix and the shifts, times how fast log A moves with each.
+    matrix_slack = 4 * EPSILON * np.maximum(values.max(axis=1), residuals.matrix_scale)
+    shift_slack = 4 * EPSILON * np.maximum(np.abs(shifts).max(axis=1), residuals.shift_scale)
+    by_shifts = abs(alpha * beta) * (np.abs(pulls).sum(axis=1) + shift_slack / blends.min(axis=1))
+    by_matrix = abs(beta) * (np.where(close, 4 * alpha * np.abs(values - 1), values) / blends).sum(axis=1)
+    by_matrix += abs(beta) * by_shifts * np.abs(values * pulls).sum(axis=1) + 1e3 * values.shape[1] * matrix_slack
+    errors = matrix_slack * by_matrix + shift_slack * by_shifts
     return np.where(diverges, math.inf, logs), np.where(diverges, 0.0, errors)

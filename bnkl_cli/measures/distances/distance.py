@@ -25,16 +25,25 @@ from bnkl_cli.model.network import Network
 from bnkl_cli.model.question import Question
 from bnkl_cli.wording import figure, listed
 
+HIGHEST_ORDER = 1e12
+
 
 def measure_distance(
     p: Network, q: Network, question: Question | None, distance: Distance, settings: Settings, limits: Limits
 ) -> Result:
     """In the unit of the settings, if it has one. The networks must be matched, on the question's variables if any."""
     check_settings(p, question, settings)
+    if distance.alpha > HIGHEST_ORDER:
+        raise InputError(f"--alpha can be at most {HIGHEST_ORDER:.0e}, where the value has long stopped growing.")
     if distance.measure == "jeffreys" or distance.alpha == 1:
         result = _from_kls(p, q, question, distance, settings._replace(unit="nats"), limits)
     else:
-        result = _from_posteriors(p, q, question, distance, settings, limits)
+        try:
+            result = _from_posteriors(p, q, question, distance, settings, limits)
+        except LimitError as error:
+            if distance.alpha > 1 and "monte-carlo" in str(error):
+                raise LimitError(f"{error} An estimate needs an --alpha of at most 1.") from None
+            raise
     alpha = distance.alpha if distance.measure == "renyi" else None
     result = replace(result, quantity="distance", measure=distance.measure, alpha=alpha)
     warnings = [*p.warnings, *q.warnings, *unused_settings(settings, settings.method)]
@@ -78,7 +87,10 @@ def _from_kls(
     warnings = [warning for part in found.values() for warning in part.warnings]
     for (name, part), pair in zip(found.items(), ((p, q), (q, p))):
         if part.value == math.inf:
-            warnings.append(f"{name} is infinite. `bnkl kl {pair[0].source} {pair[1].source}` shows why.")
+            command = f"`bnkl kl {pair[0].source} {pair[1].source}`"
+            warnings.append(
+                f"{name} is infinite. {command}{', with the same question,' if question else ''} shows why."
+            )
     errors = [part.standard_error for part in found.values() if part.standard_error is not None]
     steps = []
     if settings.trace:
@@ -111,23 +123,17 @@ def _from_posteriors(
     by_global = settings.method == "global"
     if distance.is_from_affinity:
         found = overlap(ours, theirs, distance.alpha, by_global=by_global)
-        if not question and not _is_accurate(distance, found):
-            closer = from_both_kls(ours, theirs, distance.alpha)
-            if (
-                closer
-                and closer.error < found.error
-                and abs(closer.log_affinity - found.log_affinity) < 2 * found.error
-            ):
-                found = found._replace(log_affinity=closer.log_affinity, error=closer.error, tables=None)
+        if not question:
+            found = _refined(found, distance, ours, theirs)
         value, warnings = _resolved(distance, found)
         tables = found.tables
     else:
         found, warnings = None, []
         tables = _discrete_tables(ours, theirs, distance, by_global)
         value = _cell_by_cell(tables, distance, log_noise(ours, theirs))
-    if question and value:
-        slack = max(map(framing.conditioning_error, (ours, theirs)))
-        warnings += framing.rounding_warnings(value, slack)
+    if value:
+        slack = framing.comparison_error([ours, theirs], [p, q])
+        warnings += framing.rounding_warnings(value, slack * (1 + 2 * math.sqrt(value)))
 
     method: Method = "global" if by_global else "sparse"
     result = Result(
@@ -140,6 +146,16 @@ def _from_posteriors(
 
         result = replace(result, steps=tuple(exact_steps(result, distance, ours, theirs, tables, found)))
     return result
+
+
+def _refined(found: Overlap, distance: Distance, p: Posterior, q: Posterior) -> Overlap:
+    """From the KLs of the whole networks, where the sum has lost digits that they keep."""
+    if _is_accurate(distance, found):
+        return found
+    closer = from_both_kls(p, q, distance.alpha)
+    if closer and closer.error < found.error and abs(closer.log_affinity - found.log_affinity) < 2 * found.error:
+        return found._replace(log_affinity=closer.log_affinity, error=closer.error, tables=None)
+    return found
 
 
 def _what_matters(p: Network, q: Network, settings: Settings) -> Question:

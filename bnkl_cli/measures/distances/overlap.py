@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.errors import InputError, LimitError
-from bnkl_cli.inference.discrete.factors import Factor, from_logs, joint_logs, watched
+from bnkl_cli.inference.discrete.conditionals import steep_log_sum
+from bnkl_cli.inference.discrete.factors import BAND, Factor, from_logs, joint_logs, watched
 from bnkl_cli.inference.discrete.summation import log_sum
 from bnkl_cli.inference.gaussian.affinity import Affinity, affinities, differing_groups
 from bnkl_cli.inference.gaussian.arithmetic import EPSILON
@@ -45,33 +46,55 @@ def overlap(p: Posterior, q: Posterior, alpha: float, *, by_global: bool) -> Ove
         if (one.logs == math.inf).any():
             names = listed(p.network.names_of(one.nodes))
             return Overlap(math.inf, 0.0, divergence=f"the integral over {names} diverges, as Q is too narrow beside P")
-    if any((one.errors > HOPELESS * np.maximum(1, np.abs(one.logs))).any() for one in gaussian):
+    found = _summed(p, q, alpha, gaussian, by_global)
+    error = sum(_error_from(one, alpha, found.log_affinity) for one in gaussian)
+    if error > HOPELESS * max(1, abs(found.log_affinity)):
         raise LimitError(
-            "the distance is lost in rounding error: the Gaussian nodes' scales are too far apart. Rescale the "
-            "variables, or use --measure jeffreys, which keeps its digits."
+            "the distance is lost in rounding error: the Gaussian nodes' scales are too far apart. Use --measure "
+            "jeffreys, which keeps its digits."
         )
-    error = sum(float(one.errors.max()) for one in gaussian)
+    return found._replace(error=found.error + error)
 
+
+def _summed(p: Posterior, q: Posterior, alpha: float, gaussian: Sequence[Affinity], by_global: bool) -> Overlap:
+    """Over the discrete variables. The error is that of the sum alone."""
     difference = pointwise.Difference(p, q, [i for one in gaussian for i in one.switches], whole=by_global)
     if by_global:
-        return _by_cells(p, q, difference.tables(p.limits), alpha, gaussian, error)
+        return _by_cells(p, q, difference.tables(p.limits), alpha, gaussian)
     if difference.cells <= SMALL_TABLE:
         with suppress(LimitError):  # a marginal can cost more than the total
-            return _by_cells(p, q, difference.tables(p.limits), alpha, gaussian, error)
-    factors = [_raised(factor, alpha) for factor in p.asked_factors]
-    factors += [_raised(factor, 1 - alpha) for factor in q.asked_factors]
-    factors += [from_logs(one.switches, one.logs) for one in gaussian]
-    total = log_sum(factors, p.network.sizes, p.limits, p.network.position)
-    error += max(alpha, 1.0) * EPSILON * (8 + len(factors) / 2 + abs(p.log_evidence) + abs(q.log_evidence))
-    return Overlap(total - alpha * p.log_evidence - (1 - alpha) * q.log_evidence, error, None, gaussian)
+            return _by_cells(p, q, difference.tables(p.limits), alpha, gaussian)
+    return _by_contraction(p, q, alpha, gaussian)
 
 
 def _by_cells(
-    p: Posterior, q: Posterior, tables: pointwise.Tables, alpha: float, gaussian: Sequence[Affinity], error: float
+    p: Posterior, q: Posterior, tables: pointwise.Tables, alpha: float, gaussian: Sequence[Affinity]
 ) -> Overlap:
     gaussian_logs = joint_logs([(one.switches, one.logs) for one in gaussian], tables.scope, p.network.sizes)
     found = pointwise.log_affinity(tables, alpha, gaussian_logs)
-    return Overlap(found, error + (max(alpha, 1.0) * log_noise(p, q)) ** 2, tables, gaussian)
+    return Overlap(found, alpha * abs(1 - alpha) * 4 * log_noise(p, q) ** 2, tables, gaussian)
+
+
+def _by_contraction(p: Posterior, q: Posterior, alpha: float, gaussian: Sequence[Affinity]) -> Overlap:
+    factors = [_raised(factor, alpha) for factor in p.asked_factors]
+    factors += [_raised(factor, 1 - alpha) for factor in q.asked_factors]
+    factors += [from_logs(one.switches, one.logs) for one in gaussian]
+    # High powers spread a table's entries past a float's range, where products take many passes.
+    is_steep = alpha > 1 and any(factor.reach and factor.reach > BAND / 2 for factor in factors)
+    total = (steep_log_sum if is_steep else log_sum)(factors, p.network.sizes, p.limits, p.network.position)
+    error = max(alpha, 1.0) * EPSILON * (8 + len(factors) / 2 + abs(p.log_mass) + abs(q.log_mass))
+    return Overlap(total - alpha * p.log_mass - (1 - alpha) * q.log_mass, error, None, gaussian)
+
+
+def _error_from(group: Affinity, alpha: float, log_affinity: float) -> float:
+    """What a group's rounding errors may add to log A."""
+    if log_affinity == -math.inf:
+        return 0.0
+    if alpha > 1:
+        return float(group.errors.max())
+    # The other factors sum to at most 1, so a configuration's own affinity bounds its part of A.
+    shares = np.exp(np.minimum(group.logs + group.errors - log_affinity, 0.0))
+    return float((shares * group.errors).max())
 
 
 def _raised(factor: Factor, power: float) -> Factor:

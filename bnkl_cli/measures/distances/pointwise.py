@@ -78,8 +78,13 @@ def jensen_shannon_shares(ratios: Array) -> Array:
 def deficit_shares(ratios: Array, alpha: float) -> Array:
     """Of αp + (1 − α)q − p^α q^(1−α), which sums to 1 − A."""
     # In terms of the larger of p and q, so that nothing overflows for α below 1.
-    gap, power = -np.abs(ratios), np.where(ratios < 0, 1 - alpha, alpha)
-    return 2 * (power * np.expm1(gap) - np.expm1(power * gap)) / (1 + np.exp(gap))
+    gap = -np.abs(ratios)
+    power, rest = np.where(ratios < 0, 1 - alpha, alpha), np.where(ratios < 0, alpha, 1 - alpha)
+    for_small_power = power * np.expm1(gap) - np.expm1(power * gap)
+    # The same, written so that nothing cancels where the power is near 1.
+    between = np.sign(rest) * np.exp(np.minimum(power, 1.0) * gap) * np.expm1(np.abs(rest) * gap)
+    for_large_power = between - rest * np.expm1(gap)
+    return 2 * np.where(power > 0.5, for_large_power, for_small_power) / (1 + np.exp(gap))
 
 
 def mixture_mean(tables: Tables, shares: Array) -> float:

@@ -195,3 +195,54 @@ def test_the_command(bnkl):
     assert "needs its order" in bnkl.error("distance", *pair, "--measure", "renyi")
     assert "order of --measure renyi" in bnkl.error("distance", *pair, "--alpha", "2")
     assert "monte-carlo" in bnkl.error("distance", *pair, "--max-work", "10", exit=3)
+
+
+def coin(chance):
+    return Spec(C=Node(["a", "b"], [], [], {(): {"a": chance, "b": 1 - chance}}))
+
+
+def renyi_of_coins(ours, theirs, alpha):
+    getcontext().prec = 60
+    ours, theirs, alpha = map(Decimal, (ours, theirs, alpha))
+    logs = [alpha * p.ln() + (1 - alpha) * q.ln() for p, q in ((ours, theirs), (1 - ours, 1 - theirs))]
+    return float((max(logs) + sum((one - max(logs)).exp() for one in logs).ln()) / (alpha - 1))
+
+
+@pytest.mark.parametrize("alpha", [1e-12, 1 - 1e-12, 1 - 1e-9, 1 + 1e-9, 1e12])
+def test_extreme_orders_keep_their_digits(alpha, write):
+    result = bnkl_cli.distance(write(coin(0.25)), write(coin(0.625)), measure="renyi", alpha=alpha)
+    assert (result.value, result.warnings) == (pytest.approx(renyi_of_coins(0.25, 0.625, alpha), rel=1e-11), ())
+
+
+@pytest.mark.parametrize("alpha", [50, 1e4, 1e9])
+def test_high_orders_of_a_large_network(alpha, write):
+    p, q = write(Spec(chain(40, 0.75))), write(Spec(chain(40, 0.5)))
+    result = bnkl_cli.distance(p, q, measure="renyi", alpha=alpha)
+    assert result.value == pytest.approx(39 * renyi_of_coins(0.75, 0.5, alpha), rel=1e-11)
+
+
+def test_an_order_past_all_use_is_refused(write):
+    with pytest.raises(bnkl_cli.InputError, match="at most 1e"):
+        bnkl_cli.distance(write(coin(0.25)), write(coin(0.5)), measure="renyi", alpha=1e300)
+
+
+def test_an_order_on_the_very_edge_diverges(write):
+    wide, narrow = write(gaussian_net(A="0, 3")), write(gaussian_net(A="1, 2"))
+    assert bnkl_cli.distance(wide, narrow, measure="renyi", alpha=3).value == math.inf
+
+
+@pytest.mark.parametrize(("alpha", "ours", "theirs"), [(0.5, 1e12, 1e-10), (1e-12, 1e-10, 1e4)])
+def test_variances_far_apart_keep_their_digits(alpha, ours, theirs, write):
+    p, q = write(gaussian_net(A=f"0, {ours}")), write(gaussian_net(A=f"2e9, {theirs}"))
+    blend = alpha * theirs + (1 - alpha) * ours
+    logs = math.log(blend) - (1 - alpha) * math.log(ours) - alpha * math.log(theirs)
+    expected = alpha * 4e18 / blend / 2 + logs / (2 * (1 - alpha))
+    assert bnkl_cli.distance(p, q, measure="renyi", alpha=alpha).value == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize("measure", ["hellinger", "tv", "js"])
+def test_networks_that_differ_in_one_table_with_the_same_descendants(measure, write):
+    p = Spec(chain(4, 0.75))
+    q = Spec(p | {"X0": Node(["a", "b"], [], [], {(): {"a": 0.25, "b": 0.75}})})
+    expected = enumeration.from_masses(np.array([0.5, 0.5]), np.array([0.25, 0.75]), measure)
+    assert bnkl_cli.distance(write(p), write(q), measure=measure, on=list(p)).value == pytest.approx(expected)
