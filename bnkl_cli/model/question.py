@@ -72,8 +72,10 @@ def question_of_information(
         sets = [[name] for name in network.names if name not in taken]
         if not sets:
             raise InputError("no variable is left to measure the target against: each is the target, or given.")
-    scopes = dict.fromkeys(tuple(position[name] for name in names) for names in sets if names)
-    return _by_position(network, targets, findings), list(scopes)
+    scopes: dict[frozenset[str], Scope] = {}
+    for names in filter(None, sets):
+        scopes.setdefault(frozenset(names), tuple(position[name] for name in names))
+    return _by_position(network, targets, findings), list(scopes.values())
 
 
 def findings_of(network: Network, evidence: Evidence) -> dict[str, str | float]:

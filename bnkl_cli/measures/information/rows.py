@@ -6,15 +6,13 @@ from dataclasses import replace
 from bnkl_cli.errors import InputError
 from bnkl_cli.inference.gaussian.angles import Triple
 from bnkl_cli.limits import Limits
-from bnkl_cli.measures.information.exact import Entropies, Found, exact_information
+from bnkl_cli.measures.information.exact import Found, exact_information
 from bnkl_cli.measures.partial import framing
 from bnkl_cli.measures.result import ArcInformation, Information, Result, finished, in_unit
 from bnkl_cli.measures.settings import Settings, unused_settings
-from bnkl_cli.measures.steps import Equation, Step
 from bnkl_cli.model.graph import dependents
 from bnkl_cli.model.network import Network, Scope
 from bnkl_cli.model.question import Question
-from bnkl_cli.wording import listed
 
 
 def measure_mi(p: Network, question: Question, others: Sequence[Scope], settings: Settings, limits: Limits) -> Result:
@@ -62,11 +60,13 @@ def _in_unit(found: Found, triple: Triple, settings: Settings) -> tuple[float, f
 
 def _finished(found: Found, p: Network, question: Question, settings: Settings, limits: Limits) -> Result:
     result = replace(found.result, entropy=found.entropy)
-    if found.values:
-        best = max(found.values, key=found.values.__getitem__)
+    best = max(found.values, key=found.values.__getitem__, default=None)
+    if best:
         result = replace(result, value=found.values[best], standard_error=found.errors.get(best))
-        if settings.trace and result.exact:
-            result = replace(result, steps=(_step(p, question, best, result.value, limits),))
+    if settings.trace:
+        from bnkl_cli.measures.information.information_trace import information_steps
+
+        result = replace(result, steps=tuple(information_steps(result, p, question, best, limits)))
     return finished(result, [*p.warnings, *unused_settings(settings, settings.method)], settings.unit)
 
 
@@ -81,22 +81,3 @@ def _measured(p: Network, question: Question, triples: list[Triple], settings: S
 
             found = estimated_information(moved, asked, triples, settings, limits)
     return found._replace(result=replace(found.result, given=framing.given_in(p, question)))
-
-
-def _step(p: Network, question: Question, triple: Triple, value: float, limits: Limits) -> Step:
-    from bnkl_cli.measures.notation import short
-
-    first, second, averaged = (listed(p.names_of(scope), 4) for scope in triple)
-    known = [text for text in (averaged, "e" if question.evidence else "") if text]
-    condition = f" | {', '.join(known)}" if known else ""
-    with framing.centred_on([p], question) as ((moved,), asked):
-        entropies = Entropies(moved, asked, limits)
-        before = entropies.of(triple.first, triple.averaged)
-        after = entropies.of(triple.first, triple.second + triple.averaged)
-    parts = [
-        Equation(f"H({first}{condition})", "", before),
-        Equation(f"H({first} | {', '.join([second, *known])})", "", after),
-        Equation(f"I({first}; {second}{condition})", f"{short(before)} − {short(after)}", value),
-    ]
-    formula = "I(A; B) = H(A) − H(A | B)" + (", all given the evidence e" if question.evidence else "")
-    return Step("The largest value: how far the entropy falls", formula, parts, value)

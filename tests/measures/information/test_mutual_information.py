@@ -91,3 +91,26 @@ def test_the_command(bnkl):
     assert "TARGET or --arcs" in bnkl.error("mi", "asia.bif")
     assert "Did you mean lung?" in bnkl.error("mi", "asia.bif", "lungs")
     assert "is the target" in bnkl.error("mi", "asia.bif", "lung", "lung")
+
+
+def test_every_result_has_a_trace(write):
+    exact_sum = write(gaussian_net(A="0, 1", B="0 + 1 * A , 0", C="0 + 1 * B , 1"))
+    results = [
+        bnkl_cli.mutual_information(exact_sum, "A,B", "C", trace=True),
+        bnkl_cli.mutual_information(ASIA, "asia", "smoke", trace=True),
+        bnkl_cli.mutual_information(ASIA, "lung", method="monte-carlo", seed=1, trace=True),
+    ]
+    assert results[0].value == pytest.approx(math.log(2) / 2)
+    assert [[step.contribution for step in result.steps] for result in results] == [[one.value] for one in results]
+
+
+def test_a_set_in_another_order_is_the_same_row():
+    assert [row.name for row in bnkl_cli.mutual_information(ASIA, "lung", ["xray,dysp", "dysp,xray"]).rows] == [
+        "xray,dysp"
+    ]
+
+
+def test_a_mixture_never_asks_to_give_what_is_measured():
+    with pytest.raises(bnkl_cli.LimitError, match="mixture") as caught:
+        bnkl_cli.mutual_information(SAMPLES / "clg-p.net", "X2", "X4")
+    assert "given" not in str(caught.value)
