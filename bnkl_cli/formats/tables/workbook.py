@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
-from bnkl_cli.errors import InputError, LimitError
+from bnkl_cli.errors import BnklError, InputError, LimitError
 from bnkl_cli.formats.tables.header import LINES_SEARCHED, Header, find_header, no_header
 from bnkl_cli.formats.tables.sheet import Batch, Sheet, batches_of
 from bnkl_cli.formats.tables.spelling import Labels
@@ -18,7 +18,6 @@ from bnkl_cli.wording import byte_size, did_you_mean, listed
 # The library holds a whole sheet, with the empty cells between the others.
 MAX_UNPACKED_BYTES = 1024**3
 MAX_CELLS = 50_000_000
-_DAMAGE = (CalamineError, zipfile.BadZipFile, NotImplementedError, RuntimeError)
 _LAST_CELL = re.compile(rb'<dimension ref="\w+:([A-Z]+)(\d+)"')
 
 
@@ -42,10 +41,9 @@ class Workbook(Sheet):
             if chosen is not None and chosen not in titles:
                 raise InputError(f"{name}: it has no such sheet, only {listed(titles)}.{did_you_mean(chosen, titles)}")
             self._tab = self._best_tab(book, titles if chosen is None else [chosen], labels)
-        except BaseException as error:
-            # Some damage makes the library panic, with an exception that cannot be imported.
-            if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
-                raise
+        except (BnklError, MemoryError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # damage raises many kinds, and the library's panic is not even an Exception
             raise InputError(
                 f"{name}: cannot read it as a workbook ({error}). If it is an archive, unpack it; or save it as CSV."
             ) from None

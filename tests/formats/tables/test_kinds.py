@@ -3,6 +3,7 @@
 import gzip
 import io
 import random
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -35,7 +36,12 @@ def as_workbook(sheets, **settings):
     with pd.ExcelWriter(file := io.BytesIO(), engine="openpyxl") as writer:
         for name, frame in sheets.items():
             frame.to_excel(writer, sheet_name=name, **settings)
-    return file.getvalue()
+    # Without the time of writing, so that the mutants are the same in every run.
+    with zipfile.ZipFile(file) as dated, zipfile.ZipFile(undated := io.BytesIO(), "w") as archive:
+        for name in dated.namelist():
+            if name != "docProps/core.xml":
+                archive.writestr(zipfile.ZipInfo(name), dated.read(name), zipfile.ZIP_DEFLATED)
+    return undated.getvalue()
 
 
 SAVED = {
