@@ -20,6 +20,8 @@ MAX_UNPACKED_BYTES = 1024**3
 MAX_CELLS = 50_000_000
 _LAST_CELL = re.compile(rb'<dimension ref="\w+:([A-Z]+)(\d+)"')
 
+Row = tuple[int, list[str]]  # after the number of its line
+
 
 class _Tab(NamedTuple):
     cells: CalamineSheet
@@ -41,6 +43,7 @@ class Workbook(Sheet):
             if chosen is not None and chosen not in titles:
                 raise InputError(f"{name}: it has no such sheet, only {listed(titles)}.{did_you_mean(chosen, titles)}")
             self._tab = self._best_tab(book, titles if chosen is None else [chosen], labels)
+            self._merged = self._tab.cells.merged_cell_ranges
         except (BnklError, MemoryError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # damage raises many kinds, and the library's panic is not even an Exception
@@ -76,13 +79,35 @@ class Workbook(Sheet):
     def batches(self, positions: Collection[int]) -> Iterator[Batch]:
         cells, header = self._tab
         task = Task(f"Reading {self.name}", cells.total_height + 1)
-        below = islice(_rows(cells), header.next_line, None)
+        below = self._unmerged(islice(_rows(cells), header.next_line, None), positions)
         for batch in batches_of(((line, row) for line, row in below if "".join(row).strip()), cells.width, positions):
             task.done = batch.lines[-1]
             yield batch
 
+    def _unmerged(self, rows: Iterator[Row], positions: Collection[int]) -> Iterator[Row]:
+        """A merged cell holds for every row that it spans. pandas merges the repeated values of an index."""
+        cells = self._tab.cells
+        is_in_doubt = self._merged is None
+        first_column = cells.start[1] if cells.start else 0
+        starting: dict[int, list[tuple[int, int]]] = {}
+        for (top, left), (bottom, _) in self._merged or ():
+            starting.setdefault(top + 1, []).append((left - first_column, bottom + 1))
+        spans: dict[int, tuple[str, int]] = {}  # by column: the cell, and its last line
+        for line, row in rows:
+            spans |= {at: (row[at], last) for at, last in starting.get(line, ()) if 0 <= at < len(row)}
+            for at, (cell, last) in spans.items():
+                if line <= last:
+                    row[at] = cell
+            if is_in_doubt and any(row) and not all(row[at] for at in positions):
+                is_in_doubt = False
+                self.warnings.append(
+                    f"{self.name}: in this format, merged cells cannot be told from empty ones. If it has any, "
+                    "save it as .xlsx."
+                )
+            yield line, row
 
-def _rows(cells: CalamineSheet) -> Iterator[tuple[int, list[str]]]:
+
+def _rows(cells: CalamineSheet) -> Iterator[Row]:
     """Each row after its number, as its CSV would have it."""
     for line, row in enumerate(cells.iter_rows() if cells.height else (), 1):
         yield line, [_shown(value) for value in row]

@@ -94,6 +94,16 @@ def test_declared_kinds_and_states_are_kept(write):
     assert binned.nodes[0].table == pytest.approx([1 / 3, 0, 2 / 3])
 
 
+@pytest.mark.parametrize("corner", [0, 2])
+def test_merged_cells_hold_for_all_their_rows(bnkl, write, corner):
+    rows = sample("asia.bif", 500, seed=1)
+    counts = rows.astype(str).value_counts().sort_index().to_frame()
+    book = write(as_workbook({"Counts": counts}, startrow=corner, startcol=corner))
+    found = kl("asia.bif", "asia-rough.bif", data=book, weights="count")
+    assert found.value == pytest.approx(kl("asia.bif", "asia-rough.bif", data=rows).value)
+    assert not any("missing" in warning for warning in found.warnings)
+
+
 def test_a_sheet_can_be_chosen(write):
     path = write(as_workbook({"Old": pd.DataFrame({"A": ["x"]}), "New": pd.DataFrame({"A": ["y"]})}))
     first = fit(path, "[A]")
