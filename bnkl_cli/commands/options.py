@@ -113,7 +113,8 @@ table_reading = together(
     click.option(
         "--missing",
         metavar="A,B",
-        help="The marks of a missing cell in the table, besides an empty one.  [default: NA,NaN,n/a,?,*]",
+        help="The marks of a missing cell in the table, besides an empty one.  "
+        "[default: NA,NaN,n/a,#N/A,<NA>,?,*, and None or null among numbers]",
     ),
     click.option("--weights", metavar="COLUMN", help="The table's column that gives each row's count."),
 )
