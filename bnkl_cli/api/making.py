@@ -51,7 +51,8 @@ def fit(
     or pgmpy graph, a graph's file, or a network, which also fixes the kinds and states. `prior` is the worth in rows of
     a Dirichlet prior on each table. `missing` lists the marks of a missing cell, and `weights` a column of counts.
     """
-    return fitted(data, dag, "dag", prior, missing, weights, limits_from({"max_memory": max_memory})).network
+    found = fitted(data, dag, "dag", prior, missing, weights, limits_from({"max_memory": max_memory})).network
+    return Network(found.variables, found.nodes, f"the fit to {found.source}", found.warnings)
 
 
 def fitted(
@@ -68,8 +69,8 @@ def fitted(
     from bnkl_cli.making import fitting
     from bnkl_cli.model.dag import dag_over
 
-    if prior is not None and not 0 <= prior < math.inf:
-        raise InputError("--prior must be a number of at least 0.")
+    if prior is not None and not 0 < prior < math.inf:
+        raise InputError("--prior must be a number above 0.")
     graph = read_graph(dag, dag_name)
     opened = open_table(data, missing=missing, weights=weights)
     with nullcontext(opened) if graph.variables else opened.rereadable() as table:

@@ -61,7 +61,7 @@ def test_many_graphs_are_fitted_on_one_reading(monkeypatch):
 
 def test_bad_arguments_are_refused():
     with pytest.raises(InputError, match="prior"):
-        fit(pd.DataFrame({"A": ["x"]}), "[A]", prior=-1)
+        fit(pd.DataFrame({"A": ["x"]}), "[A]", prior=0)
     with pytest.raises(InputError, match="samples"):
         sample("asia.bif", 0)
     with pytest.raises(LimitError, match="The DataFrame needs"):
