@@ -58,6 +58,8 @@ def with_smoothing(result: Result, p: Network, q: Network, share: float, zeros: 
 
 def _only_smoothing(result: Result, p: Network, q: Network, share: float) -> tuple[str, ...]:
     """The nodes that Q did not change, and those whose terms are no more than smoothing P's own table would cost."""
+    if not result.nodes:  # a question has none, and lets the networks differ in their variables
+        return ()
     changed = set(changed_nodes(p, q))
     names = []
     for i, term in enumerate(result.nodes):

@@ -179,3 +179,13 @@ def test_only_undefined_rows_that_the_question_reaches_are_refused(write):
     assert bnkl_cli.entropy(path, on="B", given="A=a").distribution[0].p == pytest.approx(0.2)
     with pytest.raises(bnkl_cli.InputError, match="B given A = b is undefined"):
         bnkl_cli.entropy(path, on="B")
+
+
+def test_smoothing_with_unshared_variables(write):
+    def coin(chance):
+        return Node(["a", "b"], [], [], {(): {"a": chance, "b": 1 - chance}})
+
+    p, q = Spec(C=coin(0.5), D=coin(0.5), E=coin(0.5)), Spec(C=coin(1.0), G=Node([], [], [], {(): (0.0, [], 1.0)}))
+    result = bnkl_cli.kl(write(p), write(q), shared=True, smooth=0.2)
+    assert result.value == pytest.approx(math.log(0.5 / math.sqrt(0.9 * 0.1)))
+    assert result.smoothing.zero_count == 1
