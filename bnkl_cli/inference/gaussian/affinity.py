@@ -17,6 +17,8 @@ from bnkl_cli.progress import Task
 MOST_DENSE_NODES = 400
 BATCH_CELLS = 2**18
 CONFIGURATION_WORK = 5_000  # one small decomposition, in cells
+ACCURACY = 1e-9
+SPARE_WORK = 2e9  # what a few more digits are worth
 TASK = "The Gaussian nodes' affinity"
 
 
@@ -77,7 +79,9 @@ def affinities(
     for (ours, _), count in zip(groups, counts):
         size = len(ours)
         if dense or size <= MOST_DENSE_NODES:
-            cells, work = max(cells, 10.0 * size**2), work + count * (CONFIGURATION_WORK + 100 * size**2 + size**3)
+            its_cells, its_work = _dense_cost(size)
+            cells = max(cells, its_cells)
+            work += count * its_work
         else:
             work += count * CONFIGURATION_WORK * size
     limits.check(TASK, cells=cells + 4 * sum(counts), work=work)
@@ -132,9 +136,7 @@ def _log_affinities(
     try:
         with np.errstate(over="raise", invalid="raise"):
             if sparse_limits:
-                from bnkl_cli.inference.gaussian.precision import sparse_log_affinity
-
-                logs, errors = map(np.atleast_1d, sparse_log_affinity(ours, theirs, alpha, sparse_limits))
+                logs, errors = _large_log_affinity(ours, theirs, alpha, sparse_limits)
             else:
                 logs, errors = _dense_log_affinities(ours, theirs, alpha)
     except FloatingPointError:
@@ -143,6 +145,25 @@ def _log_affinities(
     apart = np.where(our_exact == their_exact, math.nan, -math.inf if alpha < 1 else math.inf)
     regular = (our_exact == 0) & (their_exact == 0)
     return np.where(regular, logs, apart), np.where(regular, errors, 0.0)
+
+
+def _large_log_affinity(ours: Equations, theirs: Equations, alpha: float, limits: Limits) -> tuple[Array, Array]:
+    """Precision matrices square the condition number, so where that costs digits, the dense method may step in."""
+    from bnkl_cli.inference.gaussian.precision import sparse_log_affinity
+
+    value, error = sparse_log_affinity(ours, theirs, alpha, limits)
+    cells, work = _dense_cost(ours.intercepts.shape[1])
+    most_work = limits.max_work if error == math.inf else min(limits.max_work, SPARE_WORK)
+    if error > ACCURACY * max(1.0, abs(value)) and cells <= limits.max_cells and work <= most_work:
+        logs, errors = _dense_log_affinities(ours, theirs, alpha)
+        if errors[0] < error:
+            return logs, errors
+    return np.array([value]), np.array([error])
+
+
+def _dense_cost(size: int) -> tuple[float, float]:
+    """The cells and the work of one configuration."""
+    return 10.0 * size**2, CONFIGURATION_WORK + 100.0 * size**2 + size**3
 
 
 class _Residuals(NamedTuple):

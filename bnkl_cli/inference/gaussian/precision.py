@@ -16,51 +16,69 @@ from bnkl_cli.model.network import Array
 MOST_PEELED_NEIGHBOURS = 24
 PROBES = 6
 DENSE_ADVANTAGE = 30  # how many times faster dense Cholesky multiplies than SuperLU
+MARGIN = 1e-12  # rounding cannot push an eigenvalue of the scaled K further below 0 than this
+MOST_DETERMINANT_ERROR = 1e-3  # past this, rounding may have replaced an eigenvalue altogether
+UNKNOWN = 0.0, math.inf
 
 Solver = Callable[[Array], Array]
 
 
 def sparse_log_affinity(ours: Equations, theirs: Equations, alpha: float, limits: Limits) -> tuple[float, float]:
-    """log A and its likely error, for one configuration. P's nodes must each come after their regressors."""
+    """log A and its likely error, for one configuration. P's nodes must each come after their regressors.
+
+    The error is infinite where K is too near singular to tell anything.
+    """
     size, beta = ours.intercepts.shape[1], 1 - alpha
+    our_rows, their_rows, shifts = _residuals(ours, theirs)
+    our_precision, their_precision = our_rows.T @ our_rows, their_rows.T @ their_rows
+    scales = np.sqrt(alpha * our_precision.diagonal() + abs(beta) * their_precision.diagonal())
+    unscale = sparse.diags_array(1 / scales)
+    matrix = (unscale @ (alpha * our_precision + beta * their_precision) @ unscale).tocsr()
+    factored = _factored(matrix, limits)
+    if factored is None:
+        diverges = alpha > 1 and _factored((matrix + MARGIN * sparse.eye_array(size)).tocsr(), limits) is None
+        return (math.inf, 0.0) if diverges else UNKNOWN
+    log_determinant, solve = factored
+    # Rounding K's entries moves its log determinant by about the trace of its inverse, which probes estimate.
+    trace = np.mean([probe @ solve(probe) for probe in np.random.default_rng(0).normal(size=(PROBES, size))])
+    if not EPSILON * trace < MOST_DETERMINANT_ERROR:
+        return UNKNOWN
+
+    rows = sparse.vstack([our_rows, their_rows], format="csr")
+    weights, residuals = np.repeat([alpha, beta], size), np.concatenate([np.zeros(size), shifts])
+    squares, error = _least_squares(rows, weights, residuals, lambda slope: solve(slope / scales) / scales)
+    spreads = alpha * np.log(ours.deviations[0] * scales) + beta * np.log(theirs.deviations[0] * scales)
+    value = -math.fsum(spreads) - 0.5 * (log_determinant + squares)
+    if not math.isfinite(value):
+        raise FloatingPointError
+    return value, error + EPSILON * float(trace + np.abs(spreads).sum())
+
+
+def _residuals(ours: Equations, theirs: Equations) -> tuple[sparse.csr_array, sparse.csr_array, Array]:
+    """Each node's standardised residual as a function of the distance from P's means: P's rows, Q's, and Q's at 0."""
+    size = ours.intercepts.shape[1]
     our_slopes, their_slopes = (
         sparse.csr_array((one.slopes[0], (one.children, one.parents)), (size, size)) for one in (ours, theirs)
     )
     identity = sparse.eye_array(size, format="csr")
     means = spsolve_triangular(_with_small_indices(identity - our_slopes), ours.intercepts[0], unit_diagonal=True)
-    # Each row is one node's standardised residual, as a function of the distance from P's means.
     our_rows = sparse.diags_array(1 / ours.deviations[0]) @ (identity - our_slopes)
     their_rows = sparse.diags_array(1 / theirs.deviations[0]) @ (identity - their_slopes)
     shifts = (ours.intercepts[0] - theirs.intercepts[0] + (our_slopes - their_slopes) @ means) / theirs.deviations[0]
+    return our_rows, their_rows, shifts
 
-    our_precision, their_precision = our_rows.T @ our_rows, their_rows.T @ their_rows
-    scales = np.sqrt(alpha * our_precision.diagonal() + abs(beta) * their_precision.diagonal())
-    unscale = sparse.diags_array(1 / scales)
-    factored = _factored((unscale @ (alpha * our_precision + beta * their_precision) @ unscale).tocsr(), limits)
-    if factored is None:
-        if alpha > 1:
-            return math.inf, 0.0
-        raise FloatingPointError
-    log_determinant, solve = factored
 
-    # The least of the two networks' weighted squares. A second step mends the first, and what it gains tells the error.
-    rows = sparse.vstack([our_rows, their_rows], format="csr")
-    weights, residuals = np.repeat([alpha, beta], size), np.concatenate([np.zeros(size), shifts])
+def _least_squares(rows: sparse.csr_array, weights: Array, residuals: Array, solve: Solver) -> tuple[float, float]:
+    """The least weighted sum of squares, and its error. A second step mends the first, and its gain tells the error."""
     error = 0.0
     for _ in range(2):
-        slope = rows.T @ (weights * residuals) / scales
+        slope = rows.T @ (weights * residuals)
         step = solve(slope)
         gain = float(slope @ step)
-        sizes = np.abs(residuals) + abs(rows) @ np.abs(step / scales)
-        residuals = residuals - rows @ (step / scales)
+        sizes = np.abs(residuals) + abs(rows) @ np.abs(step)
+        residuals = residuals - rows @ step
         error += EPSILON * float(np.abs(weights * residuals) @ sizes)
-    spreads = alpha * np.log(ours.deviations[0] * scales) + beta * np.log(theirs.deviations[0] * scales)
-    value = -math.fsum(spreads) - 0.5 * (log_determinant + weights @ residuals**2)
-    if not math.isfinite(value):
-        raise FloatingPointError
-    # Rounding K's entries moves its log determinant by about the trace of its inverse, which probes estimate.
-    trace = np.mean([probe @ solve(probe) for probe in np.random.default_rng(0).normal(size=(PROBES, size))])
-    return value, error + abs(gain) + EPSILON * float(trace + np.abs(spreads).sum())
+    return float(weights @ residuals**2), error + abs(gain)
 
 
 def _with_small_indices(matrix: sparse.csr_array) -> sparse.csr_array:

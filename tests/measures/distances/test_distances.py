@@ -246,3 +246,19 @@ def test_networks_that_differ_in_one_table_with_the_same_descendants(measure, wr
     q = Spec(p | {"X0": Node(["a", "b"], [], [], {(): {"a": 0.25, "b": 0.75}})})
     expected = enumeration.from_masses(np.array([0.5, 0.5]), np.array([0.25, 0.75]), measure)
     assert bnkl_cli.distance(write(p), write(q), measure=measure, on=list(p)).value == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("alpha", [0.5, 2])
+@pytest.mark.parametrize("growth", [1.02, 1.1, 5])
+def test_a_long_chain_that_grows_is_right_or_refused(growth, alpha, write):
+    def walk(variance):
+        nodes = {f"X{k}": f"0 + {growth} * X{k - 1} , {variance}" for k in range(1, 600)}
+        return write(gaussian_net(X0=f"0, {variance}", **nodes))
+
+    asked = {"p": walk(1.0), "q": walk(1.1), "measure": "renyi", "alpha": alpha}
+    if growth == 5:
+        with pytest.raises(bnkl_cli.LimitError, match="too far apart"):
+            bnkl_cli.distance(**asked)
+    else:
+        expected = 300 * (math.log(1 + 0.1 * alpha) - alpha * math.log(1.1)) / (1 - alpha)
+        assert bnkl_cli.distance(**asked).value == pytest.approx(expected, rel=1e-10)
