@@ -14,13 +14,12 @@ from bnkl_cli.inference.discrete.summation import log_sum, summed_down
 from bnkl_cli.inference.gaussian.arithmetic import EPSILON
 from bnkl_cli.inference.gaussian.conditioning import Likelihood, conditioned
 from bnkl_cli.inference.gaussian.hiding import Regressions, without_hidden
-from bnkl_cli.limits import Limits, table_cells
+from bnkl_cli.limits import Limits, TooMuchWork, table_cells
 from bnkl_cli.model.graph import ancestral_order
 from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Scope
 from bnkl_cli.model.question import Evidence
 from bnkl_cli.model.repair import with_placeholders
 
-# Hiding first costs the cube of the nodes that stay, and conditioning first spreads over the findings' ancestors.
 FEW_NODES = 200
 HUGE_LOG = 1e3  # a log likelihood of this size costs three digits of whatever is added to it
 
@@ -55,16 +54,29 @@ class Posterior:
         likelihoods: list[Likelihood] = []
         try:
             with np.errstate(over="raise", invalid="raise"):
-                if len(asked) + len(values) <= FEW_NODES:
-                    nodes = without_hidden(nodes, asked.union(values), network, limits)
                 if values:
-                    nodes, likelihoods = conditioned(nodes, values, network, limits)
+                    nodes, likelihoods = self._conditioned(nodes, asked, values)
                 return without_hidden(nodes, asked, network, limits), likelihoods
         except FloatingPointError:
             raise LimitError(
                 f"{network.source}: its means or variances, or the values in --given, grow past a float's range. "
                 "Rescale the variables."
             ) from None
+
+    def _conditioned(
+        self, nodes: Regressions, asked: set[int], values: Evidence
+    ) -> tuple[Regressions, list[Likelihood]]:
+        """Hiding first costs the cube of the nodes that stay, and conditioning first spreads over the ancestors."""
+        network, limits, visible = self.network, self.limits, asked.union(values)
+        if len(visible) <= FEW_NODES:
+            nodes = without_hidden(nodes, visible, network, limits)
+        elif len(asked) <= FEW_NODES and (hiding_work := len(visible) ** 2 * len(nodes) / 10) < limits.max_work:
+            # How far the findings spread shows only as they do, so they get as long as hiding would take.
+            with suppress(TooMuchWork):
+                return conditioned(nodes, values, network, limits._replace(max_work=hiding_work))
+            with suppress(LimitError):
+                nodes = without_hidden(nodes, visible, network, limits)
+        return conditioned(nodes, values, network, limits)
 
     def _set_scale_aside(self, likelihoods: list[Likelihood]) -> None:
         """A finding far in the tails has a log likelihood that would swamp the tables' logarithms.

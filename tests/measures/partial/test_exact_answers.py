@@ -189,3 +189,12 @@ def test_smoothing_with_unshared_variables(write):
     result = bnkl_cli.kl(write(p), write(q), shared=True, smooth=0.2)
     assert result.value == pytest.approx(math.log(0.5 / math.sqrt(0.9 * 0.1)))
     assert result.smoothing.zero_count == 1
+
+
+def test_many_findings_that_spread_over_a_dense_graph(write, monkeypatch):
+    monkeypatch.setattr(posterior, "FEW_NODES", 1)
+    random = np.random.default_rng(0)
+    p = random_spec(random, {f"G{k}": 0 for k in range(60)}, density=0.2)
+    given = {f"G{k}": float(random.normal()) for k in range(1, 60, 3)}
+    result = bnkl_cli.entropy(write(p), on="G0", given=given, max_work=3e6)
+    assert result.value == pytest.approx(enumeration.entropy(p, ["G0"], given))
