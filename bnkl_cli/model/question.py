@@ -63,9 +63,11 @@ def question_of_information(
     if both := [name for name in targets if name in findings]:
         raise InputError(f"{listed(both)} is both the target and in --given. Ask about it, or give it.")
     taken = {*targets, *findings}
-    if isinstance(others, str):
+    if others is not None and (isinstance(others, str) or not isinstance(others, Iterable)):
         others = [others]
     sets = [] if others is None else [names_in(other, position, "the others", network.source) for other in others]
+    if not all(sets):
+        raise InputError("one of the others is empty. Name a variable.")
     if repeated := [name for names in sets for name in names if name in taken]:
         raise InputError(f"{listed(repeated)} is the target or is given, so it cannot be among the others too.")
     if targets and not sets:
@@ -73,7 +75,7 @@ def question_of_information(
         if not sets:
             raise InputError("no variable is left to measure the target against: each is the target, or given.")
     scopes: dict[frozenset[str], Scope] = {}
-    for names in filter(None, sets):
+    for names in sets:
         scopes.setdefault(frozenset(names), tuple(position[name] for name in names))
     return _by_position(network, targets, findings), list(scopes.values())
 
@@ -210,7 +212,7 @@ def _meant(variable: Variable, written: str | float) -> str | float | None:
         return text if text in variable.states else paired_names([text.strip()], variable.states).get(text.strip())
     try:
         number = float(written)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         return None
     return number if math.isfinite(number) else None
 

@@ -114,3 +114,9 @@ def test_a_mixture_never_asks_to_give_what_is_measured():
     with pytest.raises(bnkl_cli.LimitError, match="mixture") as caught:
         bnkl_cli.mutual_information(SAMPLES / "clg-p.net", "X2", "X4")
     assert "given" not in str(caught.value)
+
+
+@pytest.mark.parametrize(("others", "cause"), [(5, "not int"), ([[]], "is empty")])
+def test_others_that_name_nothing_are_refused(others, cause):
+    with pytest.raises(bnkl_cli.InputError, match=cause):
+        bnkl_cli.mutual_information(ASIA, "lung", others)
