@@ -6,9 +6,21 @@ import click
 from benchmarks import peaks, questions, suites, tables
 from benchmarks.suites import Setup, unpacked_pairs
 
-SUITES = suites.SUITES | {suite.__name__: suite for suite in (questions.mi, questions.distances, questions.questions)}
-SUITES["tables"] = tables.tables
-SUITES["peaks"] = peaks.peaks
+IN_ORDER = (
+    suites.discrete,
+    suites.gaussian,
+    suites.scaling,
+    suites.hard,
+    questions.mi,
+    questions.questions,
+    questions.distances,
+    tables.tables,
+    suites.rows,
+    suites.compare,
+    suites.reading,
+    peaks.peaks,
+)
+SUITES = {suite.__name__: suite for suite in IN_ORDER}
 
 
 @click.command()

@@ -181,6 +181,3 @@ def reading(setup: Setup) -> None:
         best_of(1, *(bnkl("convert", source, path) for source, path in zip(sources, paths)))
         small, large = best_of(min(setup.rounds, 3), *(bnkl("entropy", path) for path in paths))
         row(kind.upper(), paths[0].stat().st_size / 1e6, *small[:2], *large[:2])
-
-
-SUITES = {suite.__name__: suite for suite in (discrete, gaussian, scaling, hard, rows, compare, reading)}
