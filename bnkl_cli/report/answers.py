@@ -36,7 +36,8 @@ def _information_in_words(result: Result, target: str, known: str) -> str:
         return "I"
     best = result.rows[0]
     if isinstance(best, ArcInformation):
-        pair, known = f"{best.child}; {best.parent}", ", ".join(filter(None, ["its other parents", known]))
+        pair = f"{best.child}; {best.parent}"
+        known = f"its other parents, {known}" if known else "its other parents"
     else:
         pair = f"{target}; {best.name}"
     return f"I({pair} | {known})" if known else f"I({pair})"
@@ -83,7 +84,9 @@ def _distribution_blocks(result: Result) -> list[Block]:
     rows: list[list[Cell]] = []
     for state, p, q in sorted(likeliest, key=chances.index):
         rows.append([state, p, Bar(p)] if q is None else [state, p, Bar(p), q, Bar(q)])
-    header = [result.on[0], "P", "", "Q", ""][: len(rows[0])]
+    header = [result.on[0], "P", ""]
+    if chances[0].q is not None:
+        header += ["Q", ""]
     blocks: list[Block] = [Heading("Its distribution"), Grid("", header, rows, decimals=6)]
     if left := len(chances) - len(rows):
         blocks.append(f"Left out: {counted(left, 'less probable state')}; --format json lists all.")

@@ -126,36 +126,52 @@ class _Rotations:
         """Two equations with the same joint density, of which only the first has `i`."""
         switches = tuple(sorted({*first.switches, *second.switches}))
         variables = tuple(dict.fromkeys((i, *second.variables, *first.variables)))
+        self._count(switches, variables, is_kept=not may_swap)
+        lead, other = self._aligned(first, switches, variables), self._aligned(second, switches, variables)
+        if may_swap:
+            lead, other = _most_telling_first(lead, other)
+        return _rotated(lead, other)
+
+    def _count(self, switches: Scope, variables: Scope, *, is_kept: bool) -> None:
         cells = table_cells(self._network.shape(switches)) * (2 + len(variables))
         self._work += ROTATION_WORK + VARIABLE_WORK * len(variables) + 20 * cells
         self._limits.check(TASK, cells=self._kept_cells + 8 * cells, work=self._work)
-        if not may_swap:
+        if is_kept:
             self._kept_cells += 2 * cells
 
-        lead, lead_variance = self._aligned(first, switches, variables)
-        other, other_variance = self._aligned(second, switches, variables)
-        if may_swap:  # the one that says more about `i` leads, so that nothing is divided by a tiny number
-            ours, theirs = np.abs(lead[:, 1]), np.abs(other[:, 1])
-            swap = (ours * np.sqrt(other_variance) < theirs * np.sqrt(lead_variance)) | (ours == 0)
-            lead[swap], other[swap] = other[swap], lead[swap]
-            lead_variance[swap], other_variance[swap] = other_variance[swap], lead_variance[swap]
-        ratio = other[:, 1] / np.where(lead[:, 1] != 0, lead[:, 1], 1.0)
-        rest, rest_variance = other - ratio[:, None] * lead, other_variance + ratio**2 * lead_variance
-        divisor = np.where(rest_variance > 0, rest_variance, 1.0)
-        kept = np.where(rest_variance > 0, other_variance / divisor, 1.0)
-        blend = kept[:, None] * lead + (ratio * lead_variance / divisor)[:, None] * other
-        blend[:, 1], rest[:, 1] = lead[:, 1], 0.0
-        return (
-            _Equation(switches, variables, blend, kept * lead_variance),
-            _without_zeros(_Equation(switches, variables, rest, rest_variance)),
-        )
-
-    def _aligned(self, equation: _Equation, switches: Scope, variables: Scope) -> tuple[Array, Array]:
+    def _aligned(self, equation: _Equation, switches: Scope, variables: Scope) -> _Equation:
         rows = self._network.rows_of(equation.switches, switches)
         column = {variable: at for at, variable in enumerate(variables, start=1)}
         coefficients = np.zeros((len(rows), 1 + len(variables)))
         coefficients[:, [0, *map(column.__getitem__, equation.variables)]] = equation.coefficients[rows]
-        return coefficients, equation.variance[rows]
+        return _Equation(switches, variables, coefficients, equation.variance[rows])
+
+
+def _most_telling_first(first: _Equation, second: _Equation) -> tuple[_Equation, _Equation]:
+    """In each configuration, the one that says more about the first variable leads, so that no divisor is tiny."""
+    ours, theirs = np.abs(first.coefficients[:, 1]), np.abs(second.coefficients[:, 1])
+    swap = (ours * np.sqrt(second.variance) < theirs * np.sqrt(first.variance)) | (ours == 0)
+    for one, other in (first.coefficients, second.coefficients), (first.variance, second.variance):
+        one[swap], other[swap] = other[swap], one[swap]
+    return first, second
+
+
+def _rotated(lead: _Equation, other: _Equation) -> tuple[_Equation, _Equation]:
+    """The second loses the first variable, and the first takes in what keeps their noises independent."""
+    pivots = lead.coefficients[:, 1]
+    ratio = other.coefficients[:, 1] / np.where(pivots != 0, pivots, 1.0)
+    rest = other.coefficients - ratio[:, None] * lead.coefficients
+    rest_variance = other.variance + ratio**2 * lead.variance
+    divisor = np.where(rest_variance > 0, rest_variance, 1.0)
+    kept = np.where(rest_variance > 0, other.variance / divisor, 1.0)
+    taken = ratio * lead.variance / divisor
+    blend = kept[:, None] * lead.coefficients + taken[:, None] * other.coefficients
+    blend[:, 1] = pivots
+    rest[:, 1] = 0.0
+    return (
+        lead._replace(coefficients=blend, variance=kept * lead.variance),
+        _without_zeros(other._replace(coefficients=rest, variance=rest_variance)),
+    )
 
 
 def _without_zeros(equation: _Equation) -> _Equation:

@@ -1,18 +1,18 @@
 """The working of an exact distance."""
 
-import math
-
 import numpy as np
 
 from bnkl_cli.inference.posterior import Posterior
 from bnkl_cli.measures.distances.overlap import Overlap
-from bnkl_cli.measures.distances.pointwise import Tables
+from bnkl_cli.measures.distances.pointwise import Tables, log_blend
 from bnkl_cli.measures.distances.scales import FORMULAS, NAMES, Distance
 from bnkl_cli.measures.notation import MOST_COMPONENTS, braced, by_configuration, left_out, short
 from bnkl_cli.measures.partial.partial_trace import question_steps
 from bnkl_cli.measures.result import Result
 from bnkl_cli.measures.steps import Equation, Part, Step
 from bnkl_cli.wording import counted
+
+LARGEST_LOG = 700.0  # a float holds little more
 
 
 def exact_steps(
@@ -72,10 +72,6 @@ def _table_step(p: Posterior, distance: Distance, tables: Tables) -> Step:
     elif distance.measure == "js":
         columns["m"] = (ours + theirs) / 2
     else:
-        both = (ours > 0) & (theirs > 0)
-        logs = distance.alpha * np.where(both, tables.ours, 0.0) + (1 - distance.alpha) * np.where(
-            both, tables.theirs, 0.0
-        )
-        columns["p^α q^(1−α)"] = np.exp(np.where(both, np.minimum(logs, 700.0), -math.inf))
+        columns["p^α q^(1−α)"] = np.exp(np.minimum(log_blend(tables, distance.alpha), LARGEST_LOG))
     parts = by_configuration("", p.network.variables, tables.scope, ours + theirs, columns.items())
     return Step("The discrete variables on which the networks differ", "", parts)

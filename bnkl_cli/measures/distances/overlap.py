@@ -21,7 +21,7 @@ from bnkl_cli.measures.partial.checks import unmixed
 from bnkl_cli.measures.partial.sums import log_noise, reached_zeros
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.terms import ROUNDING, causes
-from bnkl_cli.model.network import given
+from bnkl_cli.model.network import Network, given
 from bnkl_cli.wording import listed
 
 SMALL_TABLE = 2**16
@@ -136,18 +136,29 @@ def from_both_kls(p: Posterior, q: Posterior, alpha: float) -> Overlap | None:
         return None
     if math.inf in (forward, backward):
         return None
-    ratio = 2 * math.sqrt(forward)
-    if forward + backward:
-        ratio += 6 * abs(forward - backward) / (forward + backward)
-    rewired = 0
-    for i in sparse.changed_nodes(ours, theirs):
-        if not sparse.has_same_parents(ours, theirs, i):
-            rewired += 1
-        elif i in ours.discrete:
-            tables = ours.discrete[i].table, sparse.table_like(theirs, ours, i)
-            ratio = max(ratio, float(np.abs(pointwise.log_ratios(*map(log, tables))).max()))
+    changed = sparse.changed_nodes(ours, theirs)
+    in_place = [i for i in changed if sparse.has_same_parents(ours, theirs, i)]
+    reach = max(alpha, 1.0) * max(_typical_log_ratio(forward, backward), _largest_log_ratio(ours, theirs, in_place))
+    if reach > 1:
+        return None
     scale = alpha * (alpha - 1)
     found = scale * (alpha * forward + (1 - alpha) * backward)
-    if ratio * max(alpha, 1.0) > 1:
-        return None
-    return Overlap(found, abs(found) * (ratio * max(alpha, 1.0)) ** 2 / 6 + abs(scale) * ROUNDING * rewired)
+    rounding = abs(scale) * ROUNDING * (len(changed) - len(in_place))  # a node with other parents has a noisier term
+    return Overlap(found, abs(found) * reach**2 / 6 + rounding)
+
+
+def _typical_log_ratio(forward: float, backward: float) -> float:
+    """Of p to q, from the two KLs: their size gives its spread, and their difference its skew."""
+    if not forward + backward:
+        return 0.0
+    return 2 * math.sqrt(forward) + 6 * abs(forward - backward) / (forward + backward)
+
+
+def _largest_log_ratio(p: Network, q: Network, nodes: Sequence[int]) -> float:
+    """Between the tables of these nodes, which have the same parents in both."""
+    ratios = (
+        pointwise.log_ratios(log(p.discrete[i].table), log(sparse.table_like(q, p, i)))
+        for i in nodes
+        if i in p.discrete
+    )
+    return max((float(np.abs(table).max()) for table in ratios), default=0.0)

@@ -25,18 +25,7 @@ class Difference:
     def __init__(self, p: Posterior, q: Posterior, also: Iterable[int], *, whole: bool) -> None:
         """The tables are `also` over these variables, or with `whole` over all that are asked about."""
         self._p = p
-        unpaired: dict[Scope, list[Factor]] = {}
-        for factor in q.asked_factors:
-            unpaired.setdefault(factor.scope, []).append(factor)
-        self._common, self._ours = list[Factor](), list[Factor]()
-        for factor in p.asked_factors:
-            rivals = unpaired.get(factor.scope, [])
-            twin = next((at for at, rival in enumerate(rivals) if _is_same(factor, rival)), None)
-            if twin is None:
-                self._ours.append(factor)
-            else:
-                self._common.append(rivals.pop(twin))
-        self._theirs = [factor for factors in unpaired.values() for factor in factors]
+        self._common, self._ours, self._theirs = _sorted_out(p.asked_factors, q.asked_factors)
         differing = {variable for factor in self._ours + self._theirs for variable in factor.scope}.union(also)
         self.scope = tuple([variable for variable in p.discrete if whole or variable in differing])
         self.cells = table_cells(p.network.shape(self.scope))
@@ -51,6 +40,22 @@ class Difference:
             logs = joint_logs(map(Factor.log_table, common + own), self.scope, network.sizes)
             tables.append(np.asarray(logs - log_total(logs)))
         return Tables(self.scope, *tables)
+
+
+def _sorted_out(ours: list[Factor], theirs: list[Factor]) -> tuple[list[Factor], list[Factor], list[Factor]]:
+    """The factors that both lists have, those that only the first has, and those that only the second has."""
+    unpaired: dict[Scope, list[Factor]] = {}
+    for factor in theirs:
+        unpaired.setdefault(factor.scope, []).append(factor)
+    common, only_ours = [], []
+    for factor in ours:
+        rivals = unpaired.get(factor.scope, [])
+        twin = next((at for at, rival in enumerate(rivals) if _is_same(factor, rival)), None)
+        if twin is None:
+            only_ours.append(factor)
+        else:
+            common.append(rivals.pop(twin))
+    return common, only_ours, [factor for factors in unpaired.values() for factor in factors]
 
 
 def _is_same(ours: Factor, theirs: Factor) -> bool:
@@ -91,15 +96,20 @@ def mixture_mean(tables: Tables, shares: Array) -> float:
     return float(np.sum(np.exp(np.logaddexp(tables.ours, tables.theirs) - LOG_2) * shares))
 
 
+def log_blend(tables: Tables, alpha: float) -> Array:
+    """log p^α q^(1−α) in each cell, or -inf where either is 0."""
+    both = (tables.ours > -math.inf) & (tables.theirs > -math.inf)
+    ours, theirs = np.where(both, tables.ours, 0.0), np.where(both, tables.theirs, 0.0)
+    return np.where(both, alpha * ours + (1 - alpha) * theirs, -math.inf)
+
+
 def log_affinity(tables: Tables, alpha: float, gaussian_logs: Array) -> float:
     """`gaussian_logs` is log A of the Gaussian nodes in each cell. For α above 1, Q must be possible wherever P is."""
-    _, ours, theirs = tables
-    both = (ours > -math.inf) & (theirs > -math.inf)
-    logs = np.where(both, alpha * np.where(both, ours, 0.0) + (1 - alpha) * np.where(both, theirs, 0.0), -math.inf)
+    logs = log_blend(tables, alpha)
     direct = float(log_total(logs + gaussian_logs))
     if abs(direct) > 0.1:
         return direct
     with np.errstate(over="ignore", invalid="ignore"):
-        deficit = mixture_mean(tables, deficit_shares(log_ratios(ours, theirs), alpha))
+        deficit = mixture_mean(tables, deficit_shares(log_ratios(tables.ours, tables.theirs), alpha))
         deficit -= float(np.sum(np.exp(logs) * np.expm1(gaussian_logs)))
     return math.log1p(-deficit) if math.isfinite(deficit) else direct

@@ -77,21 +77,25 @@ def with_posteriors(
     result: Result, posteriors: Sequence[Posterior], networks: Sequence[Network], question: Question
 ) -> Result:
     """An exact result, with the question, and with the distributions if it is about one variable."""
-    p, (i, *others) = networks[0], question.on
+    p = networks[0]
     result = with_question(result, p, question, [posterior.log_evidence for posterior in posteriors])
-    if others or question.averaged:
+    if len(question.on) > 1 or question.averaged:
         return result
+    (i,) = question.on
     if i in p.discrete:
         columns = [np.exp(posterior.log_table("")).ravel().tolist() for posterior in posteriors]
         return replace(result, distribution=tuple(map(Chance, p.variables[i].states, *columns)))
-    normals = []
-    for name, network, posterior in zip("pq", networks, posteriors):
-        if posterior.as_read is not network:  # its origin was moved
-            posterior = Posterior(network, question.on, question.evidence, posterior.limits)
-        node = posterior.regressions[i]
-        (mean,), variance = node.at(np.asarray(posterior.marginals.of(node.switches).argmax()))
-        normals.append(Normal(name, float(mean), float(variance)))
+    normals = [_normal(*side, question) for side in zip("pq", posteriors, networks)]
     return replace(result, normals=tuple(normals))
+
+
+def _normal(name: str, posterior: Posterior, unmoved: Network, question: Question) -> Normal:
+    """That of the one variable asked about, which must be the same for every possible state of its switches."""
+    if posterior.as_read is not unmoved:
+        posterior = Posterior(unmoved, question.on, question.evidence, posterior.limits)
+    node = posterior.regressions[question.on[0]]
+    (mean,), variance = node.at(np.asarray(posterior.marginals.of(node.switches).argmax()))
+    return Normal(name, float(mean), float(variance))
 
 
 def rounding_warnings(value: float, error: float) -> list[str]:
