@@ -6,8 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from bnkl_cli.errors import InputError, LimitError
-from bnkl_cli.inference.discrete.factors import Factor, from_logs
+from bnkl_cli.inference.discrete.conditionals import steep_log_sum
+from bnkl_cli.inference.discrete.factors import from_logs
 from bnkl_cli.inference.discrete.summation import plan_groups, summed_down
+from bnkl_cli.inference.discrete.tables import Table
 from bnkl_cli.inference.posterior import Posterior, switches_in
 from bnkl_cli.limits import table_cells
 from bnkl_cli.model.data import Rows
@@ -16,6 +18,7 @@ from bnkl_cli.wording import listed
 
 BATCH_CELLS = 2**21
 MOST_BATCH_ROWS = 2048
+STEEP = 1e3  # logarithms this far apart, as of narrow normals, would need many bands of magnitudes
 CELL_WORK = 25  # a logarithm and an exponential, for each entry at each row
 
 
@@ -68,24 +71,28 @@ class Density:
         return found
 
     def _batch_logs(self, rows: Rows) -> Array:
-        posterior = self.posterior
-        tables = [(factor.scope, self._at_rows(factor.scope, factor.logs(), rows)) for factor in self._factors] + [
-            (node.switches, self._normal_logs(i, node, rows)) for i, node in posterior.regressions.items()
-        ]
-        total, mixed = np.zeros(rows.size), list[Factor]()
+        tables = [(factor.scope, self._at_rows(factor.scope, factor.logs(), rows)) for factor in self._factors]
+        tables += [(node.switches, self._normal_logs(i, node, rows)) for i, node in self.posterior.regressions.items()]
+        total = np.zeros(rows.size)
+        mixed: list[Table] = []
         for scope, logs in tables:
             if hidden := self._unseen(scope):
                 # Each row's largest entry is set aside, so that one scale serves the whole factor.
                 highest = logs.reshape(rows.size, -1).max(axis=1)
                 total += highest
                 scaled = logs.T - np.where(np.isfinite(highest), highest, 0.0)
-                mixed.append(from_logs((self._row, *hidden), scaled.T))
+                mixed.append(((self._row, *hidden), scaled.T))
             else:
                 total += logs
-        sizes = [*posterior.network.sizes, rows.size]
-        for factor in summed_down(mixed, {self._row}, sizes, posterior.limits, self._listed):
-            total += factor.logs()
-        return total
+        return total + self._summed(mixed, rows.size)
+
+    def _summed(self, tables: list[Table], count: int) -> Array:
+        """For each row, the logarithm of the sum over the hidden variables."""
+        sizes, limits = [*self.posterior.network.sizes, count], self.posterior.limits
+        if any(logs.min(where=np.isfinite(logs), initial=0.0) < -STEEP for _, logs in tables):
+            return steep_log_sum(tables, (self._row,), sizes, limits, self._listed)
+        factors = summed_down([from_logs(*table) for table in tables], {self._row}, sizes, limits, self._listed)
+        return sum((factor.logs() for factor in factors), np.zeros(count))
 
     def _at_rows(self, scope: Scope, array: Array, rows: Rows) -> Array:
         """An array over `scope` and further axes, as one over the rows, the hidden variables, and those axes."""

@@ -1,5 +1,6 @@
 """Plain elimination on logarithms. It turns factors into the tables of a network, from which rows can be drawn."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -29,7 +30,9 @@ def conditional_tables(
 ) -> dict[int, DiscreteNode]:
     """A node for each variable, such that the network's distribution is in proportion to the factors' product."""
     nodes = {}
-    for variable, parents, logs, totals in _turns(factors, sizes, limits, listed):
+    for variable, parents, logs, totals in _turns(
+        [factor.log_table() for factor in factors], (), sizes, limits, listed
+    ):
         possible = np.isfinite(totals)[..., None]
         table = np.exp(logs - np.where(possible, totals[..., None], 0.0))
         table[np.isfinite(logs) & (table == 0)] = LEAST_POSITIVE
@@ -37,45 +40,53 @@ def conditional_tables(
     return nodes
 
 
-def steep_log_sum(factors: Sequence[Factor], sizes: Sequence[int], limits: Limits, listed: Mapping[int, int]) -> float:
-    """As `summation.log_sum`. It is slower, but its cost does not grow with how far apart the entries are."""
-    constants = [float(factor.logs()) for factor in factors if not factor.scope]
-    return sum(constants) + sum(
-        float(turn.totals) for turn in _turns(factors, sizes, limits, listed) if not turn.others
-    )
+def steep_log_sum(
+    tables: Sequence[Table], kept: Scope, sizes: Sequence[int], limits: Limits, listed: Mapping[int, int]
+) -> Array:
+    """From tables of logarithms, that of their product summed down to `kept`.
+
+    It is slower than `summation`, but its cost does not grow with how far apart the entries are.
+    """
+    left = [table for table in tables if set(table[0]).issubset(kept)]
+    for turn in _turns(tables, kept, sizes, limits, listed):
+        if set(turn.others).issubset(kept):
+            left.append((turn.others, turn.totals))
+    return joint_logs(left, kept, sizes)
 
 
 def _turns(
-    factors: Sequence[Factor], sizes: Sequence[int], limits: Limits, listed: Mapping[int, int]
+    tables: Sequence[Table], kept: Scope, sizes: Sequence[int], limits: Limits, listed: Mapping[int, int]
 ) -> Iterator[_Turn]:
-    order = _order(factors, sizes, limits, listed)
+    order = _order([scope for scope, _ in tables], kept, sizes, limits, listed)
     place = {variable: at for at, variable in enumerate(order)}
     buckets: dict[int, list[Table]] = {variable: [] for variable in order}
 
     def put(scope: Scope, logs: Array) -> None:
-        if scope:
-            buckets[min(scope, key=place.__getitem__)].append((scope, logs))
+        if going := [variable for variable in scope if variable not in kept]:
+            buckets[min(going, key=place.__getitem__)].append((scope, logs))
 
-    for factor in factors:
-        put(*factor.log_table())
+    for table in tables:
+        put(*table)
     for variable in order:
         bucket = buckets.pop(variable)
         others = tuple(sorted({other for scope, _ in bucket for other in scope} - {variable}))
         logs = joint_logs(bucket, (*others, variable), sizes)
-        totals = log_total(logs, axis=-1)
+        totals = np.asarray(log_total(logs, axis=-1))
         yield _Turn(variable, others, logs, totals)
         put(others, totals)
 
 
-def _order(factors: Sequence[Factor], sizes: Sequence[int], limits: Limits, listed: Mapping[int, int]) -> list[int]:
+def _order(
+    scopes: Sequence[Scope], kept: Scope, sizes: Sequence[int], limits: Limits, listed: Mapping[int, int]
+) -> list[int]:
     bits = np.log2(np.maximum(sizes, 1)).tolist()
     rules: tuple[Rule, ...] = "smallest clique", "as listed"
     orders = []
     for rule in rules:
-        graph = moral_graph(factor.scope for factor in factors)
+        graph = moral_graph(frozenset(scope).difference(kept) for scope in scopes)
         graph = {variable: graph[variable] for variable in sorted(graph, key=listed.__getitem__)}
         if order := eliminate(graph, bits, 1e30, rule):
             orders.append(order)
-    cells = min((order.cells for order in orders), default=1e30)
+    cells = min((order.cells for order in orders), default=1e30) * math.prod(sizes[variable] for variable in kept)
     limits.check(TASK, cells=5 * cells, work=CELL_WORK * cells)
     return min(orders, key=lambda order: order.cells).order

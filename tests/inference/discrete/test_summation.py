@@ -7,7 +7,7 @@ import pytest
 from scipy.special import logsumexp
 
 from bnkl_cli.inference.discrete import planner
-from bnkl_cli.inference.discrete.conditionals import conditional_tables
+from bnkl_cli.inference.discrete.conditionals import conditional_tables, steep_log_sum
 from bnkl_cli.inference.discrete.factors import from_logs, joint_logs
 from bnkl_cli.inference.discrete.summation import log_sum, summed_down
 from bnkl_cli.limits import Limits
@@ -39,6 +39,8 @@ def test_sums_neither_underflow_nor_overflow(seed, spread, limits, monkeypatch):
     monkeypatch.setattr(planner, "RETRY_THRIFT", 0.1)
     factors, sizes, whole = random_factors(seed, spread)
     assert log_sum(factors, sizes, limits, LISTED) == pytest.approx(logsumexp(whole), rel=1e-12, abs=1e-11)
+    steep = steep_log_sum([factor.log_table() for factor in factors], (0, 1), sizes, Limits(), LISTED)
+    assert steep == pytest.approx(logsumexp(whole, axis=EVERY[2:]), rel=1e-12, abs=1e-10)
     found = summed_down(factors, {0, 1}, sizes, limits, LISTED)
     logs = joint_logs([factor.log_table() for factor in found], (0, 1), sizes)
     assert logs == pytest.approx(logsumexp(whole, axis=EVERY[2:]), rel=1e-12, abs=1e-10)

@@ -99,3 +99,12 @@ def test_the_densities_count_against_the_limit_on_work(write):
     assert bnkl_cli.entropy(write(spec), on="X9", **settings).value > 0
     with pytest.raises(bnkl_cli.LimitError, match="past the limits"):
         bnkl_cli.mutual_information(write(spec), "X9", **settings)
+
+
+def test_narrow_normals_far_apart_under_a_hidden_switch(write):
+    """Each reading tells the switch, so it is as uncertain as the switch and the two noises together."""
+    rows = {("a",): (0.0, [], 1e-8), ("b",): (1.0, [], 1e-8)}
+    spec = Spec(S=Node(["a", "b"], [], [], {(): {"a": 0.25, "b": 0.75}}))
+    spec |= {name: Node([], ["S"], [], rows) for name in "XY"}
+    result = bnkl_cli.entropy(write(spec), on="X,Y", method="monte-carlo", seed=1)
+    assert result.value == pytest.approx(bnkl_cli.entropy(write(spec)).value, abs=4 * result.standard_error)
