@@ -18,6 +18,7 @@ from bnkl_cli.model.question import Question
 from bnkl_cli.wording import counted, figure
 
 RESOLVED = 3  # A counts as resolved this many standard errors above 0
+MOST = {"tv": 1.0, "js": math.log(2)}
 TERMS = {"tv": "|p − q| / (p + q)", "js": "(p log (p / m) + q log (q / m)) / (p + q), where m = (p + q) / 2"}
 AFFINITY_TERM = "2 p^α q^(1−α) / (p + q), which is A"
 
@@ -47,7 +48,7 @@ def estimated_distance(
         affinity, error = (1 - deficit, errors[0]) if errors[0] < errors[1] else (affinity, errors[1])
         result = _from_affinity(result, distance, min(max(affinity, 0.0), 1.0), error)
     else:
-        result = replace(result, value=max(result.value, 0.0))
+        result = replace(result, value=min(max(result.value, 0.0), MOST[distance.measure]))
     if settings.trace:
         from bnkl_cli.measures.partial.partial_trace import estimate_steps
 

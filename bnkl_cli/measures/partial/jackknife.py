@@ -33,6 +33,7 @@ GROUPS = 50
 EXACT_WORK = 2e9  # what one exact step may take, before an estimate stands in for it
 ROWS_PER_CELL = 100  # the fewest that a counted table needs, on average
 FEW_EFFECTIVE_ROWS = 100
+LEAST_EFFECTIVE_ROWS = 1.5
 SELDOM = 5  # a state that fewer rows met may be far more probable than they suggest
 ROUNDING = 1e-14
 
@@ -271,6 +272,11 @@ def _doubts(network: Network, rows: _Rows, count: int) -> list[str]:
             "impossible or very rare. Ask for more --samples, or give less."
         )
     effective = rows.effective_count
+    if effective < LEAST_EFFECTIVE_ROWS:
+        raise LimitError(
+            f"{network.source}: the evidence is so rare that one weighted row outweighs all the others, which leaves "
+            "no estimate. Ask for more --samples, or give less."
+        )
     if effective >= min(FEW_EFFECTIVE_ROWS, count / 2):
         return []
     return [

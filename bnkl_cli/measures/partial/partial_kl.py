@@ -117,7 +117,9 @@ def _estimated(p: Network, q: Network, question: Question, settings: Settings, l
     def statistic(samples: Sequence["Sample"]) -> list[float]:
         (ours, *our_given), (theirs, *their_given) = samples[0].logs
         if not all(np.isfinite(logs).all() for logs in their_given):
-            raise _nothing_to_average(p, q, question)
+            if zeros is None:
+                raise _nothing_to_average(p, q, question)
+            return [math.nan]  # Q can take those values, and only its drawn rows missed them
         return [samples[0].mean((ours - theirs) - (sum(our_given) - sum(their_given)))]
 
     zeros = _reached_zeros(p, q, question, limits, quickly=True)

@@ -108,3 +108,8 @@ def test_narrow_normals_far_apart_under_a_hidden_switch(write):
     spec |= {name: Node([], ["S"], [], rows) for name in "XY"}
     result = bnkl_cli.entropy(write(spec), on="X,Y", method="monte-carlo", seed=1)
     assert result.value == pytest.approx(bnkl_cli.entropy(write(spec)).value, abs=4 * result.standard_error)
+
+
+def test_one_row_that_outweighs_the_rest_is_no_estimate(weighting):
+    with pytest.raises(bnkl_cli.LimitError, match="outweighs"):
+        bnkl_cli.entropy(SAMPLES / "clg-p.net", on="X1", given={"X6": 1e4}, method="monte-carlo", seed=1)
