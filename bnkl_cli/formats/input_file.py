@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.source import Source, decoded, display_name, read_bytes
+from bnkl_cli.formats.source import Source, decoded, display_name, read_bytes, split_choice
 from bnkl_cli.progress import Task
 from bnkl_cli.wording import shortened
 
@@ -21,9 +21,7 @@ class InputFile:
     """The content of `path`, or else `data`. In `path#name`, the name picks one of the objects in an R file."""
 
     def __init__(self, path: str, data: bytes | None = None) -> None:
-        self.chosen: str | None = None
-        if "#" in path and not os.path.exists(path) and os.path.exists(path.rpartition("#")[0]):
-            path, _, self.chosen = path.rpartition("#")
+        path, self.chosen = split_choice(path)
         self.name = display_name(path)
         Task(f"Reading {self.name}")
         if data is None:

@@ -18,6 +18,9 @@ from bnkl_cli.wording import byte_size, did_you_mean
 STDIN = "-"
 MAX_FILE_BYTES = 256 * 1024**2
 MAX_NESTING = 100
+LARGEST_NUMBER = 1e150  # its square is still a float
+
+Line = int | None
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -41,6 +44,18 @@ class Source(NamedTuple):
         return InputError(
             f"{self.name}, line {line}, column {offset - start + 1}: {cause}\n  {shown}\n  {' ' * len(before)}^"
         )
+
+
+def error_in(name: str, line: Line, cause: str) -> InputError:
+    return InputError(f"{name}, line {line}: {cause}" if line else f"{name}: {cause}")
+
+
+def split_choice(path: str) -> tuple[str, str | None]:
+    """The file and the name in `file#name`, unless a file is called just that."""
+    file, mark, chosen = path.rpartition("#")
+    if mark and not os.path.exists(path) and os.path.exists(file):
+        return file, chosen
+    return path, None
 
 
 def display_name(path: str) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.source import MAX_NESTING, Source, too_deep
+from bnkl_cli.formats.source import MAX_NESTING, Source, error_in, too_deep
 from bnkl_cli.formats.syntax import as_numbers
 from bnkl_cli.model.network import Array
 
@@ -25,7 +25,7 @@ class Element(NamedTuple):
         return "".join(self.pieces).strip()
 
     def error(self, cause: str) -> InputError:
-        return InputError(f"{self.source}, line {self.line}: {cause}")
+        return error_in(self.source, self.line, cause)
 
     def all(self, *tags: str) -> list["Element"]:
         return [child for child in self.children if child.tag in tags]

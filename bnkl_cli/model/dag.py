@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.model.equivalence import Arc, extension
+from bnkl_cli.model.graph import Parents, find_cycle
 from bnkl_cli.model.matching import respelling_warnings
 from bnkl_cli.model.names import paired_names
 from bnkl_cli.model.network import Network, Scope, Variable
@@ -113,3 +114,9 @@ def forbidden_parent(variables: Sequence[Variable], child: int, parents: Scope) 
             "conditional linear Gaussian network forbids. Remove or reverse the arc."
         )
     return None
+
+
+def cycle_message(names: Sequence[str], parents: Parents) -> str:
+    cycle = [names[node] for node in find_cycle(parents)]
+    shown = cycle if len(cycle) <= 12 else [*cycle[:8], "…", *cycle[-3:]]
+    return f"the arcs form a cycle: {' -> '.join(shown)}. Remove one of them."

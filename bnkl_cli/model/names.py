@@ -1,12 +1,20 @@
-"""Pairing two lists of names, where one program may have respelt what another wrote."""
+"""Names: their one spelling, and pairing two lists where one program may have respelt what another wrote."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.ASCII | re.IGNORECASE)
 _SIGNS = re.compile(r"[\W_]+")
 _STAND_INS = "_."  # what writers put for a character that their format forbids
 MOST_LOOKALIKES = 100  # names that differ only in their signs are tried in pairs
+
+
+def clean_name(name: str) -> str:
+    """Without outer blanks or line breaks, and with accents in one spelling."""
+    if not name.isprintable():
+        name = " ".join(map(str.strip, name.splitlines()))
+    return name.strip() if name.isascii() else unicodedata.normalize("NFC", name.strip())
 
 
 def paired_names(ours: Sequence[str], theirs: Sequence[str]) -> dict[str, str]:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.networks.builder import Line, clean_name, cycle_message
-from bnkl_cli.model.dag import BareGraph
+from bnkl_cli.formats.source import Line, error_in
+from bnkl_cli.model.dag import BareGraph, cycle_message
 from bnkl_cli.model.equivalence import Arc
 from bnkl_cli.model.graph import find_cycle
+from bnkl_cli.model.names import clean_name
 
 
 class GraphBuilder:
@@ -22,7 +23,7 @@ class GraphBuilder:
         self._warnings: list[str] = []
 
     def error(self, cause: str, line: Line = None) -> InputError:
-        return InputError(f"{self.source}, line {line}: {cause}" if line else f"{self.source}: {cause}")
+        return error_in(self.source, line, cause)
 
     def not_a_class(self, edge: str, line: Line = None) -> InputError:
         return self.error(
@@ -70,5 +71,5 @@ class GraphBuilder:
                 parents[child].append(parent)
         if cycle := find_cycle(parents):
             closing_line = max(self._arcs[arc] or 0 for arc in pairwise(cycle))
-            raise self.error(cycle_message(names, list(map(tuple, parents))), closing_line)
+            raise self.error(cycle_message(names, parents), closing_line)
         return BareGraph(self.source, len(names), names, list(self._arcs), self._lines, warnings=self._warnings)

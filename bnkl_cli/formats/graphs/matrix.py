@@ -9,7 +9,7 @@ import numpy as np
 from bnkl_cli.formats.graphs.builder import GraphBuilder
 from bnkl_cli.formats.graphs.delimited import Row, first_rows, number, rows_of
 from bnkl_cli.formats.input_file import InputFile
-from bnkl_cli.formats.networks.builder import Line
+from bnkl_cli.formats.source import Line
 from bnkl_cli.model.dag import BareGraph
 from bnkl_cli.model.names import paired_names
 from bnkl_cli.model.network import Array

@@ -7,16 +7,13 @@ import numpy as np
 
 from bnkl_cli.formats.graphs import matrix
 from bnkl_cli.formats.graphs.builder import GraphBuilder
+from bnkl_cli.formats.networks.objects import classes_of
 from bnkl_cli.model.dag import BareGraph
-
-
-def _classes(item: object) -> set[tuple[str, str]]:
-    return {(kind.__module__.partition(".")[0].lower(), kind.__name__) for kind in type(item).__mro__}
 
 
 def is_graph(item: Any) -> bool:
     """A model with parameters is a network, though pgmpy's is a networkx graph too."""
-    if ("networkx", "Graph") in _classes(item):
+    if ("networkx", "Graph") in classes_of(item):
         return not getattr(item, "cpds", None)
     return isinstance(item, np.ndarray) or _is_pairs(item) or _is_nested_matrix(item) or _writer_of(item) is not None
 
@@ -40,7 +37,7 @@ def _is_nested_matrix(item: object) -> bool:
 
 
 def _writer_of(item: Any) -> Callable[[], str] | None:
-    classes = _classes(item)
+    classes = classes_of(item)
     if ("pandas", "DataFrame") in classes:
         return item.to_csv
     if classes & {("pyagrum", "EssentialGraph"), ("pyagrum", "PDAG"), ("pyagrum", "DAG")}:
@@ -59,7 +56,7 @@ def text_of(item: object) -> str | None:
 def graph_from(item: Any, source: str) -> BareGraph:
     """A networkx or pgmpy graph, a square array, or pairs of names."""
     builder = GraphBuilder(source)
-    if ("networkx", "Graph") in _classes(item):
+    if ("networkx", "Graph") in classes_of(item):
         return _from_networkx(item, builder)
     if _is_nested_matrix(item):
         item = np.array(item)
@@ -75,7 +72,7 @@ def graph_from(item: Any, source: str) -> BareGraph:
 
 
 def _from_networkx(graph: Any, builder: GraphBuilder) -> BareGraph:
-    if _classes(graph) & {("pgmpy", "ADMG"), ("pgmpy", "AncestralBase")}:
+    if classes_of(graph) & {("pgmpy", "ADMG"), ("pgmpy", "AncestralBase")}:
         raise builder.error(f"pgmpy's {type(graph).__name__} allows hidden causes, so it stands for no class of DAGs.")
     builder.declare([str(node) for node in graph.nodes])
     join = builder.arc if graph.is_directed() else builder.edge

@@ -4,8 +4,8 @@ import re
 
 from bnkl_cli.formats.graphs.builder import GraphBuilder
 from bnkl_cli.formats.input_file import InputFile
-from bnkl_cli.formats.networks.builder import clean_name
 from bnkl_cli.model.dag import BareGraph
+from bnkl_cli.model.names import clean_name
 from bnkl_cli.wording import did_you_mean, shortened
 
 _EDGE = re.compile(r"(?:\d+\.\s++)?(.+?)\s([-<o]-[->o])\s++(.+)")

@@ -1,16 +1,16 @@
 """The one place where what a file says becomes a network, and every rule on names and rows is applied."""
 
 import math
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from bnkl_cli.errors import InputError, LimitError
+from bnkl_cli.formats.source import LARGEST_NUMBER, Line, error_in
 from bnkl_cli.limits import MOST_AXES
-from bnkl_cli.model.dag import forbidden_parent
-from bnkl_cli.model.graph import find_cycle
+from bnkl_cli.model.dag import cycle_message, forbidden_parent
+from bnkl_cli.model.names import clean_name
 from bnkl_cli.model.network import (
     Array,
     DiscreteNode,
@@ -31,19 +31,9 @@ SILENT_SLACK = 0.001 + 1e-12
 WARNED_SLACK = 0.05 + 1e-12
 # Rows this close to 1 are left alone, so that a file written at full precision reads back bit for bit.
 ROUNDING_PER_STATE = 4e-16
-LARGEST_NUMBER = 1e150  # its square is still a float
 NEGATIVE_ROUNDING = 1e-6  # what single precision leaves of 1 minus the other cells
 _ROWS_AT_ONCE = 2**16  # so that checking a table takes little memory beside it
 _GIVE_TABLES = "save the model with a full table for every discrete node"
-
-Line = int | None
-
-
-def clean_name(name: str) -> str:
-    """Without outer blanks or line breaks, and with accents in one spelling."""
-    if not name.isprintable():
-        name = " ".join(map(str.strip, name.splitlines()))
-    return name.strip() if name.isascii() else unicodedata.normalize("NFC", name.strip())
 
 
 class Builder:
@@ -62,7 +52,7 @@ class Builder:
         self._nameless_states = 0
 
     def error(self, cause: str, line: Line = None) -> InputError:
-        return InputError(f"{self.source}, line {line}: {cause}" if line else f"{self.source}: {cause}")
+        return error_in(self.source, line, cause)
 
     def not_a_bayesian_network(self, name: str, kind: str, line: Line = None, fix: str = _GIVE_TABLES) -> InputError:
         if kind in ("decision", "utility"):
@@ -279,12 +269,6 @@ class FamilyBuilder:
         self.builder.nodes[self.child] = GaussianNode(
             self.switches, self.regressors, coefficients.reshape((*self.shape, width)), variances.reshape(self.shape)
         )
-
-
-def cycle_message(names: Sequence[str], parents: Sequence[Scope]) -> str:
-    cycle = [names[node] for node in find_cycle(parents)]
-    shown = cycle if len(cycle) <= 12 else [*cycle[:8], "…", *cycle[-3:]]
-    return f"the arcs form a cycle: {' -> '.join(shown)}. Remove one of them."
 
 
 def _repeated(names: Sequence[str]) -> str | None:

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnkl_cli.formats.networks.builder import FamilyBuilder, Line, clean_name
+from bnkl_cli.formats.networks.builder import FamilyBuilder
+from bnkl_cli.formats.source import Line
+from bnkl_cli.model.names import clean_name
 from bnkl_cli.model.network import Array
 from bnkl_cli.wording import counted, did_you_mean, listed, shortened
 

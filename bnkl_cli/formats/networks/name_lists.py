@@ -3,8 +3,10 @@
 import re
 from collections.abc import Container
 
-from bnkl_cli.formats.networks.builder import Builder, Line, clean_name
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.source import Line
 from bnkl_cli.formats.syntax import STRING, unquoted
+from bnkl_cli.model.names import clean_name
 from bnkl_cli.wording import listed, shortened
 
 _BOUND = r"\s*+[-+]?(?:[\d.]++(?:[eE][-+]?\d++)?|[iI]nf)\s*+"

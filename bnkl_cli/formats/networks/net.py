@@ -10,11 +10,12 @@ from lark import Token
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.attributes import Attributes, attributes_of, value_of, value_offset
 from bnkl_cli.formats.networks.blocks import family_of
-from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder, clean_name
+from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
 from bnkl_cli.formats.networks.name_lists import INTERVAL
 from bnkl_cli.formats.networks.spelling import TRUE_NAME, family_header, identifiers, rows_as_text, stand_in_warnings
 from bnkl_cli.formats.source import Source, check_nesting
 from bnkl_cli.formats.syntax import NUMBER, STRING, Block, numbers_in, parse, quoted, unquoted, without_comments
+from bnkl_cli.model.names import clean_name
 from bnkl_cli.model.network import DiscreteNode, GaussianNode, Network
 from bnkl_cli.wording import shortened
 

@@ -10,9 +10,14 @@ from bnkl_cli.model.network import Array, Network
 from bnkl_cli.wording import listed
 
 
+def classes_of(item: object) -> set[tuple[str, str]]:
+    """The library and the name of the object's class, and of each that it inherits from."""
+    return {(kind.__module__.partition(".")[0].lower(), kind.__name__) for kind in type(item).__mro__}
+
+
 def network_of(item: object, source: str | None = None) -> Network | None:
     """The network that the object is; None if it is no model with parameters. `source` names it in messages."""
-    classes = {(kind.__module__.partition(".")[0].lower(), kind.__name__) for kind in type(item).__mro__}
+    classes = classes_of(item)
     if ("pyagrum", "IBayesNet") in classes:
         return _from_pyagrum(item, Builder(source or "the pyAgrum network"))
     if ("pgmpy", "DAG") in classes and getattr(item, "cpds", None):

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute
 
-from bnkl_cli.formats.networks.builder import LARGEST_NUMBER
+from bnkl_cli.formats.source import LARGEST_NUMBER
 from bnkl_cli.formats.tables.spelling import NUMBER, Labels, MissingMarks, as_number
 from bnkl_cli.model.network import Array, Variable
 from bnkl_cli.wording import did_you_mean, listed, shortened

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.source import opened
+from bnkl_cli.formats.source import opened, split_choice
 from bnkl_cli.formats.tables.delimited import Delimited
 from bnkl_cli.formats.tables.header import LINES_SEARCHED
 from bnkl_cli.formats.tables.sheet import Sheet
@@ -26,9 +26,7 @@ def opened_sheet(source: DataLike, name: str, labels: Labels) -> Iterator[Sheet]
     if not isinstance(source, str | os.PathLike):
         yield Frame(source, name)
         return
-    path, chosen = os.fspath(source), None
-    if "#" in path and not os.path.exists(path) and os.path.exists(path.rpartition("#")[0]):
-        path, _, chosen = path.rpartition("#")
+    path, chosen = split_choice(os.fspath(source))
     with opened(path) as stream:
         start = stream.peek(len(_PARQUET))
         if start.startswith(_WORKBOOK):

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from bnkl_cli.formats.networks.builder import clean_name
 from bnkl_cli.model.data import Marks
+from bnkl_cli.model.names import clean_name
 from bnkl_cli.wording import looks_like_formula
 
 NUMBER = r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"

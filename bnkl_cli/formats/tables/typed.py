@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.networks.builder import clean_name
 from bnkl_cli.formats.tables.cells import as_cell
 from bnkl_cli.formats.tables.sheet import Batch, Sheet, rows_per_batch
+from bnkl_cli.model.names import clean_name
 from bnkl_cli.progress import Task
 
 if TYPE_CHECKING:

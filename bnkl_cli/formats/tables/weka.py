@@ -8,9 +8,9 @@ from contextlib import contextmanager
 import arff
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.networks.builder import clean_name
 from bnkl_cli.formats.tables.sheet import Batch, Sheet, batches_of
 from bnkl_cli.formats.tables.text import Text
+from bnkl_cli.model.names import clean_name
 from bnkl_cli.wording import counted, shortened
 
 _PLAIN_ATTRIBUTE = re.compile(
