@@ -7,7 +7,8 @@ import numpy as np
 
 from bnkl_cli.formats import json_values
 from bnkl_cli.formats.json_values import WrongShape, field, numbers, strings
-from bnkl_cli.formats.networks.builder import SILENT_SLACK, Builder
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.family import SILENT_SLACK
 from bnkl_cli.formats.source import LARGEST_NUMBER, decoded, display_name, read_bytes
 from bnkl_cli.limits import MOST_AXES
 from bnkl_cli.model.joint import Joint

@@ -8,7 +8,7 @@ from lark import Token
 
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks import blocks
-from bnkl_cli.formats.networks.builder import FamilyBuilder
+from bnkl_cli.formats.networks.family import FamilyBuilder
 from bnkl_cli.formats.networks.labelled_rows import LabelledRows
 from bnkl_cli.formats.networks.spelling import bare_or_quoted, family_header, rows_as_text
 from bnkl_cli.formats.networks.whole_tables import WholeTables

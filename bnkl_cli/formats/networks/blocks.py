@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from lark import Token
 
-from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.family import FamilyBuilder
 from bnkl_cli.formats.networks.labelled_rows import ANY_STATE, LabelledRows
 from bnkl_cli.formats.networks.name_lists import known_names, split_family, split_names
 from bnkl_cli.formats.source import Source

@@ -10,7 +10,8 @@ import numpy as np
 from bnkl_cli.errors import InputError
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.json_values import WrongShape, check_version, field, strings, with_nulls
-from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.family import FamilyBuilder
 from bnkl_cli.formats.r_values import as_array, is_fit, whole_numbers
 from bnkl_cli.model.graph import children_of
 from bnkl_cli.model.names import clean_name

@@ -8,7 +8,8 @@ from lark import Token
 
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.attributes import Attributes, attributes_of, value_of, value_offset
-from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.family import FamilyBuilder
 from bnkl_cli.formats.source import Source, check_nesting
 from bnkl_cli.formats.syntax import C_COMMENT, NUMBER, STRING, Block, numbers_in, parse, unquoted, without_comments
 from bnkl_cli.model.network import Array, Network

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnkl_cli.formats.networks.builder import FamilyBuilder
+from bnkl_cli.formats.networks.family import FamilyBuilder
 from bnkl_cli.formats.source import Line
 from bnkl_cli.model.names import clean_name
 from bnkl_cli.model.network import Array

@@ -10,7 +10,8 @@ from lark import Token
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.attributes import Attributes, attributes_of, value_of, value_offset
 from bnkl_cli.formats.networks.blocks import family_of
-from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.family import FamilyBuilder
 from bnkl_cli.formats.networks.name_lists import INTERVAL
 from bnkl_cli.formats.networks.spelling import TRUE_NAME, family_header, identifiers, rows_as_text, stand_in_warnings
 from bnkl_cli.formats.source import Source, check_nesting

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.family import FamilyBuilder
 from bnkl_cli.model.network import Array, Network
 from bnkl_cli.wording import listed
 

@@ -5,7 +5,8 @@ from itertools import islice
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.formats.input_file import InputFile
-from bnkl_cli.formats.networks.builder import Builder, FamilyBuilder
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.family import FamilyBuilder
 from bnkl_cli.formats.source import Source
 from bnkl_cli.formats.syntax import numbers_in
 from bnkl_cli.model.network import Array, Network

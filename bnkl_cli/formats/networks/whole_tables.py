@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnkl_cli.formats.networks.builder import FamilyBuilder
+from bnkl_cli.formats.networks.family import FamilyBuilder
 from bnkl_cli.formats.networks.labelled_rows import label_positions
 from bnkl_cli.model.network import Array
 

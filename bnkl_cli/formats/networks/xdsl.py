@@ -6,7 +6,8 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from bnkl_cli.formats.input_file import InputFile
-from bnkl_cli.formats.networks.builder import NEGATIVE_ROUNDING, WARNED_SLACK, Builder, FamilyBuilder
+from bnkl_cli.formats.networks.builder import Builder
+from bnkl_cli.formats.networks.family import NEGATIVE_ROUNDING, WARNED_SLACK, FamilyBuilder
 from bnkl_cli.formats.networks.name_lists import known_names
 from bnkl_cli.formats.networks.spelling import TRUE_NAME, identifiers, places, rows_as_text, stand_in_warnings, xml_text
 from bnkl_cli.formats.xml_tree import Element
