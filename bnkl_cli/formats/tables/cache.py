@@ -11,7 +11,7 @@ _SMALL_CODES = pa.dictionary(pa.int8(), pa.string())
 _COLUMN_BYTES = 1024  # what a column of a batch takes besides its cells
 
 
-class Memory:
+class BatchCache:
     """The batches of the latest whole reading, if they were small enough to keep."""
 
     def __init__(self) -> None:
