@@ -19,6 +19,7 @@ class Format(NamedTuple):
     is_written: bool = False
     holds_continuous: bool = False
     holds_undefined: bool = False
+    holds_nameless_states: bool = False
 
     @property
     def label(self) -> str:
@@ -45,6 +46,7 @@ FORMATS = (
         is_written=True,
         holds_continuous=True,
         holds_undefined=True,
+        holds_nameless_states=True,
     ),
     Format("pgmpy_json", "pgmpy's Gaussian JSON", ("json",)),
 )

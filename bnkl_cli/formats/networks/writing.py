@@ -31,10 +31,10 @@ def write_network(network: Network, path: str, kind: str) -> list[str]:
     _check_fits(network, path, chosen)
     module = chosen.module()
     write_text(path, module.written(network))
-    if kind == "json":  # it alone can leave states without names
-        return []
-    own_warnings = module.writing_warnings(network) if hasattr(module, "writing_warnings") else []
-    return nameless_warnings(network, path) + own_warnings + unreadable_warnings(network, chosen.extensions[0])
+    warnings = [] if chosen.holds_nameless_states else nameless_warnings(network, path)
+    if hasattr(module, "writing_warnings"):
+        warnings += module.writing_warnings(network)
+    return warnings + unreadable_warnings(network, chosen.extensions[0])
 
 
 def _check_fits(network: Network, path: str, chosen: Format) -> None:
