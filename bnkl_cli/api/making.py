@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from bnkl_cli.formats.tables.table import DataTable
     from bnkl_cli.model.dag import BareGraph
 
+_CELLS_PER_STATE_CODE = 0.25  # two bytes, where a cell of the limits is eight
+
 
 class Fit(NamedTuple):
     network: Network
@@ -74,14 +76,18 @@ def fitted(
     graph = read_graph(dag, dag_name)
     opened = open_table(data, missing=missing, weights=weights)
     with nullcontext(opened) if graph.variables else opened.rereadable() as table:
-        variables, doubts = (graph.variables, []) if graph.variables else _guessed(table, graph)
+        variables, doubts = _variables_of(graph, table)
         directed = dag_over(graph, variables, table.name)
         found, row_count = fitting.fit(table, variables, directed.parents, prior, limits)
     network = Network(variables, found.nodes, found.source, [*directed.warnings, *doubts, *found.warnings])
     return Fit(network, row_count, states_guessed=not graph.variables)
 
 
-def _guessed(table: "DataTable", graph: "BareGraph") -> tuple[list[Variable], list[str]]:
+def _variables_of(graph: "BareGraph", table: "DataTable") -> tuple[list[Variable], list[str]]:
+    """A network's own, or else those that the columns suggest, with warnings about the guesses."""
+    if graph.variables:
+        return list(graph.variables), []
+
     from bnkl_cli.formats.tables.guessing import guess_variables
 
     if graph.names and graph.lists_nodes:
@@ -110,7 +116,7 @@ def sample(
 
     limits = limits_from({"max_memory": max_memory, "max_work": max_work})
     found = drawn(network, samples, seed, undefined, limits)
-    cells = samples * sum(0.25 if size else 1 for size in found.network.sizes)
+    cells = samples * sum(_CELLS_PER_STATE_CODE if size else 1 for size in found.network.sizes)
     limits.check("The DataFrame", cells=cells, work=0, instead="ask for fewer --samples")
     frame = as_frame(found.network.variables, found.chunks, int(samples))
     frame.attrs["seed"] = found.seed

@@ -41,7 +41,7 @@ def decompose(joint: str, dag: str, output: str, to: str | None, trace: bool, un
         words = f"{figure(lost)} {unit}: the graph {'cannot hold' if lost else 'holds'} the distribution"
         if lost:
             warning = f"the graph cannot hold the distribution: KL(joint ‖ network) = {figure(lost)} {unit} is lost."
-            network = network.replacing({}, [f"--dag: {warning}"])
+            network = network.with_warnings([f"--dag: {warning}"])
     steps = decompose_steps(distribution, found) if trace else []
     record = {"quantity": "kl", "value": lost, "unit": unit, "method": "global", "exact": True}
     save_network(network, output, kind, form, [("KL lost", words)], record, steps)

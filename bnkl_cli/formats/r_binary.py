@@ -73,7 +73,8 @@ def _pairs(pairlist: Any) -> dict[str, Any]:
     found = {}
     while pairlist is not None and pairlist.info.type.name == "LIST":
         symbol = pairlist.tag.referenced_object or pairlist.tag
-        found[_text(symbol.value)], pairlist = pairlist.value
+        value, pairlist = pairlist.value
+        found[_text(symbol.value)] = value
     return found
 
 

@@ -83,7 +83,8 @@ def opened(path: str) -> Iterator[Any]:
             elif start.startswith(b"\xfd7zXZ"):
                 import lzma
 
-                stream, damage = stack.enter_context(lzma.LZMAFile(stream)), (*damage, lzma.LZMAError)
+                stream = stack.enter_context(lzma.LZMAFile(stream))
+                damage += (lzma.LZMAError,)
             yield stream
     except FileNotFoundError:
         folder, name = os.path.split(path)
@@ -95,7 +96,8 @@ def opened(path: str) -> Iterator[Any]:
 
 
 def read_bytes(path: str) -> bytes:
-    pieces, size = [], 0
+    pieces = []
+    size = 0
     with opened(path) as stream:
         while piece := stream.read(16 * 1024**2):
             pieces.append(piece)
@@ -130,7 +132,8 @@ def encoding_of(start: bytes) -> str:
     if declared := re.match(rb"""\s*<\?xml[^>]{0,200}encoding\s*=\s*["']([\w.-]+)""", start, re.IGNORECASE):
         try:
             # Editors re-encode a file and leave its declaration: believe only one that can read itself.
-            if declared[0].decode(name := declared[1].decode()) == declared[0].decode():
+            name = declared[1].decode()
+            if declared[0].decode(name) == declared[0].decode():
                 return "utf-8" if codecs.lookup(name).name == "ascii" else name
         except (LookupError, UnicodeError):
             pass

@@ -82,9 +82,12 @@ def parse_tree(source: Source, grammar: str, text: str) -> Tree[Token]:
         return parser.parse(text)
     except UnexpectedToken as error:
         at_end = error.token.type == "$END"
-        offset, expected = len(text.rstrip()) if at_end else error.token.start_pos or 0, error.accepts
+        offset = len(text.rstrip()) if at_end else start_of(error.token)
+        expected = error.accepts
     except UnexpectedCharacters as error:
-        at_end, offset, expected = False, error.pos_in_stream or 0, error.allowed
+        at_end = False
+        offset = error.pos_in_stream or 0
+        expected = error.allowed
     choices = sorted(
         {
             _TERMINALS_IN_WORDS.get(name) or f"'{parser.get_terminal(name).pattern.value}'"

@@ -39,7 +39,9 @@ def decompose(joint: Joint, graph: BareGraph, source: str) -> Decomposition:
     lost = None
     if condition < 1 / COLLINEAR and math.isfinite(sum(terms)):
         lost = math.fsum(terms) - entropy
-        lost = lost if lost > 4e-15 * (sum(map(abs, terms)) + len(terms) * condition) else 0.0
+        rounding = 4e-15 * (sum(map(abs, terms)) + len(terms) * condition)
+        if lost <= rounding:
+            lost = 0.0
     else:
         warnings.append(f"{source}: a covariance matrix is singular, so the KL that is lost cannot be told.")
     return Decomposition(Network(joint.variables, nodes, source, warnings), lost)
@@ -67,4 +69,5 @@ def _entropy(joint: Joint) -> tuple[float, float]:
     scales = np.sqrt(np.maximum(covariances.diagonal(axis1=1, axis2=2), 1e-300))
     values = np.maximum(np.linalg.eigvalsh(covariances / scales[:, :, None] / scales[:, None, :]), 1e-300)
     entropies = 0.5 * (LOG_2_PI_E + np.log(values) + 2 * np.log(scales)).sum(axis=1)
-    return entropy + float(weights[weights > 0] @ entropies), float((np.maximum(values[:, -1], 1) / values[:, 0]).max())
+    conditions = np.maximum(values[:, -1], 1) / values[:, 0]
+    return entropy + float(weights[weights > 0] @ entropies), float(conditions.max())

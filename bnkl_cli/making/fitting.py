@@ -133,7 +133,8 @@ class _Tallies:
         nodes: list[DiscreteNode | GaussianNode] = []
         perhaps_exact = []
         for i, parents in enumerate(graph):
-            tally, name = self._tallies[i, parents], self._variables[i].name
+            tally = self._tallies[i, parents]
+            name = self._variables[i].name
             if not tally.weights.any():
                 family = listed(self._variables[j].name for j in (i, *parents))
                 raise InputError(f"{source}: cannot fit {name}: no row is complete for {family}. Fill in some cells.")
@@ -147,7 +148,7 @@ class _Tallies:
             if ((found.deviation > LAST_DIGIT * found.size) & (found.deviation < PERHAPS_EXACT * found.size)).any():
                 perhaps_exact.append(i)
         network = Network(self._variables, nodes, source)
-        return network.replacing({}, self._warnings + _warnings(network, perhaps_exact))
+        return network.with_warnings(self._warnings + _warnings(network, perhaps_exact))
 
     def _regression(self, tally: LeastSquares, found: Solution) -> GaussianNode:
         shape = [self._sizes[j] for j in tally.switches]
@@ -164,7 +165,8 @@ class _Tallies:
             states = configuration(self._variables, tally.switches, int(faulty.argmax()))
             return given(self._variables[tally.target].name, states)
 
-        rows, coefficient_count = tally.weights, found.coefficients.shape[1]
+        rows = tally.weights
+        coefficient_count = found.coefficients.shape[1]
         if (few := (rows > 0) & (rows <= coefficient_count)).any():
             raise InputError(
                 f"{source}: too few rows for {where(few)}: it has {rows[few.argmax()]:g}, and "

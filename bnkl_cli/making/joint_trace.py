@@ -66,9 +66,11 @@ def _papers_cell(joint: Joint) -> int | None:
 
 
 def _cell_step(network: Network, joint: Joint) -> Step:
-    row, note = _papers_cell(joint), "For the cell that the paper works out:"
+    row = _papers_cell(joint)
+    note = "For the cell that the paper works out:"
     if row is None:
-        row, note = int(joint.probabilities.argmax()), "For the most probable cell:"
+        row = int(joint.probabilities.argmax())
+        note = "For the most probable cell:"
     states = dict(zip(joint.discrete, np.unravel_index(row, joint.probabilities.shape)))
     factors = [node.table[tuple(states[j] for j in (*node.parents, i))] for i, node in network.discrete.items()]
     name = f"P({states_in(network.variables, joint.discrete, row)})"

@@ -32,7 +32,8 @@ class LeastSquares:
 
     def __init__(self, target: int, switches: Scope, regressors: Scope, sizes: Sequence[int]) -> None:
         self.target, self.switches, self.regressors, self._sizes = target, switches, regressors, sizes
-        count, width = math.prod(sizes[j] for j in switches), len(regressors) + 2
+        count = math.prod(sizes[j] for j in switches)
+        width = len(regressors) + 2
         self.weights = np.zeros(count)
         self._origins = np.zeros((count, width))
         self._triangles = np.zeros((count, width, width))
@@ -59,7 +60,8 @@ class LeastSquares:
             self._add_to(group, [column[members] for column in columns], weights)
 
     def _add_to(self, group: int, columns: list[Array], weights: Array | None) -> None:
-        origin, width = self._origins[group], len(columns) + 1
+        origin = self._origins[group]
+        width = len(columns) + 1
         if not self.weights[group]:
             origin[1:] = [column[0] for column in columns]
         stacked = np.empty((width + len(columns[0]), width), order="F")
@@ -89,7 +91,8 @@ class LeastSquares:
         size = sizes[:, -1] + np.vecdot(np.abs(slopes), sizes[:, :-1])
         rough = np.zeros((len(seen), 1 + len(self.regressors)))
         if self._rough:
-            rough, size = self._rough.coefficients, self._rough.size
+            rough = self._rough.coefficients
+            size = self._rough.size
         slopes = (rough[:, 1:] + slopes) - rough[:, 1:]  # the intercept makes up for what a slope cannot hold
         intercepts = means[:, -1] - np.vecdot(slopes, means[:, :-1])
         return Solution(rough + np.column_stack([intercepts, slopes]), np.abs(triangles[:, -1, -1]), size, is_collinear)

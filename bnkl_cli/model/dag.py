@@ -81,9 +81,11 @@ def _positions(graph: BareGraph, names: Sequence[str], owner: str) -> tuple[list
         warning = f"{graph.source}: the matrix has no names, so it was taken in the order of {owner}: {listed(names)}."
         return list(range(graph.size)), [warning]
 
-    theirs, pairs = graph.names, paired_names(names, graph.names)
+    theirs = graph.names
+    pairs = paired_names(names, graph.names)
     if len(other_pairs := paired_names(names, graph.other_names)) > len(pairs):
-        theirs, pairs = graph.other_names, other_pairs
+        theirs = graph.other_names
+        pairs = other_pairs
     position = {pairs[name]: i for i, name in enumerate(names) if name in pairs}
     unnamed = [name for name in names if name not in pairs]
     if unknown := [at for at, name in enumerate(theirs) if name not in position]:

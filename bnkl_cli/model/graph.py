@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 
 Parents = Sequence[Sequence[int]]
 
+_NODES_AT_ONCE = 4096
+
 
 def children_of(parents: Parents) -> list[list[int]]:
     children: list[list[int]] = [[] for _ in parents]
@@ -40,7 +42,8 @@ def find_cycle(parents: Parents) -> list[int]:
     stuck = set(range(len(parents))).difference(topological_order(parents))
     if not stuck:
         return []
-    node, visited = min(stuck), dict[int, int]()
+    node = min(stuck)
+    visited = dict[int, int]()
     while node not in visited:
         visited[node] = len(visited)
         node = next(parent for parent in parents[node] if parent in stuck)
@@ -49,11 +52,12 @@ def find_cycle(parents: Parents) -> list[int]:
 
 def ancestral_order(parents: Parents, targets: Iterable[int]) -> list[int]:
     """The targets and their ancestors, depth first: each comes after its parents, and no sooner than needed."""
-    order, seen = [], set()
+    order = []
+    seen = set()
     stack = list(targets)[::-1]
     while stack:
         node = stack.pop()
-        if node < 0:
+        if node < 0:  # the mark ~node, which comes back up once the node's parents are in order
             order.append(~node)
         elif node not in seen:
             seen.add(node)
@@ -69,8 +73,8 @@ def with_descendant_among(parents: Parents, suspects: Parents) -> set[int]:
     open_cases = [i for i in order if any(position[suspect] > position[i] for suspect in suspects[i])]
     found = set()
     # Ancestry goes down as bit sets, a few thousand nodes at a time so that memory stays linear.
-    for start in range(0, len(open_cases), 4096):
-        bits = {node: 1 << k for k, node in enumerate(open_cases[start : start + 4096])}
+    for start in range(0, len(open_cases), _NODES_AT_ONCE):
+        bits = {node: 1 << k for k, node in enumerate(open_cases[start : start + _NODES_AT_ONCE])}
         above = [0] * len(parents)
         for node in order:
             above[node] = bits.get(node, 0)
@@ -86,7 +90,8 @@ def connected_groups(scopes: Sequence[Iterable[int]]) -> list[list[int]]:
     for position, scope in enumerate(scopes):
         for variable in scope:
             holders.setdefault(variable, []).append(position)
-    groups, seen = [], set()
+    groups = []
+    seen = set()
     for first, scope in enumerate(scopes):
         if first in seen or not scope:
             continue

@@ -143,6 +143,9 @@ class Network:
         merged = [nodes.get(i, node) for i, node in enumerate(self.nodes)]
         return Network(self.variables, merged, self.source, (*self.warnings, *warnings), self.absent_states)
 
+    def with_warnings(self, warnings: Iterable[str]) -> "Network":
+        return self.replacing({}, warnings)
+
     def part(self, nodes: Mapping[int, Node]) -> "Network":
         """A network of just these variables, in rising order, with these distributions."""
         kept = sorted(nodes)

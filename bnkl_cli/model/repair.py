@@ -36,6 +36,6 @@ def smoothed(network: Network, share: float) -> Network:
         for i, node in network.discrete.items()
     }
     if not nodes:
-        return network.replacing({}, [f"{network.source}: has no tables to smooth."])
+        return network.with_warnings([f"{network.source}: has no tables to smooth."])
     formula = f"(1 - {share:g}) q + {share:g} / (number of states)"
     return network.replacing(nodes, [f"{network.source}: smoothed each row q to {formula}."])

@@ -31,7 +31,8 @@ def read(file: InputFile) -> BareGraph:
     if file.chosen is None and len(graphs) > 1:
         raise InputError(f"{file.name}: it holds several graphs: {listed(graphs)}. Pick one: {file.name}#{name}")
     builder = GraphBuilder(file.name if file.chosen is None else f"{file.name}#{name}")
-    nodes, arcs = graphs[name].get("nodes"), graphs[name]["arcs"]
+    nodes = graphs[name].get("nodes")
+    arcs = graphs[name]["arcs"]
     rows = arcs.rows if isinstance(arcs, RTextMatrix) else arcs
     if not (isinstance(nodes, dict) and isinstance(rows, list) and all(map(_is_arc, rows))):
         raise builder.error("it needs named `nodes`, and two columns of names as `arcs`. Save what bnlearn returned.")

@@ -39,7 +39,8 @@ def read(file: InputFile) -> BareGraph:
         builder.declare([names[node]], line)
     arrows = set()
     for link in drawing.links:
-        tail, head = names[link.tail], names[link.head]
+        tail = names[link.tail]
+        head = names[link.head]
         marks = _marks(link.attributes)
         if "invis" in link.attributes.get("style", ""):  # it only steers the layout
             continue
@@ -69,7 +70,8 @@ class _Drawing:
         """Returns the nodes inside. An `edge [...]` default holds from where it stands to the closing brace."""
         if depth > MAX_NESTING:
             raise too_deep(self._source)
-        defaults, inside = inherited, []
+        defaults = inherited
+        inside = []
         for statement in body.children:
             parts = statement.children
             if statement.data == "defaults" and parts[0].type == "EDGE":

@@ -45,7 +45,8 @@ def read(file: InputFile) -> BareGraph:
                 "and quote names that hold the delimiter.",
                 line,
             )
-        parent, child = cells[ends[0]], cells[ends[1]]
+        parent = cells[ends[0]]
+        child = cells[ends[1]]
         if "weight" in headings and number(cells[headings.index("weight")]) == 0:  # a matrix in long form
             builder.node(parent, line)
             builder.node(child, line)

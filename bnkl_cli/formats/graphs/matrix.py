@@ -15,7 +15,9 @@ from bnkl_cli.model.names import paired_names
 from bnkl_cli.model.network import Array
 from bnkl_cli.wording import counted, listed, shortened
 
-_TAIL, _ARROWHEAD, _CIRCLE = -1, 1, 2
+_TAIL = -1
+_ARROWHEAD = 1
+_CIRCLE = 2
 
 
 def recognises(file: InputFile) -> bool:
@@ -48,11 +50,12 @@ def read(file: InputFile) -> BareGraph:
     if not names[0] or (len(names) == len(rows[0].cells) and number(rows[0].cells[0]) is None):
         names = names[1:]  # the corner, above the rows' names
     has_row_names = len(rows[0].cells) > len(names)
-    _check_square(builder, rows, len(names), len(names) + has_row_names)
+    first_column = 1 if has_row_names else 0
+    _check_square(builder, rows, len(names), first_column + len(names))
     builder.declare(names, header.line)
     if has_row_names:
         rows = _in_order(builder, rows, names)
-    return from_array(builder, _entries(builder, rows, int(has_row_names)), names, [row.line for row in rows])
+    return from_array(builder, _entries(builder, rows, first_column), names, [row.line for row in rows])
 
 
 def _commented_header(file: InputFile, first: Row) -> list[str]:

@@ -24,17 +24,22 @@ def read(file: InputFile) -> BareGraph:
 
 
 def parsed(source: Source, *, in_file: bool = False) -> BareGraph:
-    text, at = source.text, 0
+    text = source.text
+    at = 0
     if opening := _R_OPENING.match(text):
-        text, at = text.rstrip().removesuffix('"'), opening.end()
-    builder, nodes = GraphBuilder(source.name), []
-    line, counted_to = 1, 0
+        text = text.rstrip().removesuffix('"')
+        at = opening.end()
+    builder = GraphBuilder(source.name)
+    nodes = []
+    line = 1
+    counted_to = 0
     while at < len(text):
         node = _NODE.match(text, at)
         if not node:
             raise source.error_at(at, "expected a node like [A] or [C|A:B].")
         line += text.count("\n", counted_to, node.start(1))
-        counted_to, at = node.start(1), node.end()
+        counted_to = node.start(1)
+        at = node.end()
         place = line if in_file else None
         builder.declare([node[2]], place)
         nodes.append((node, place))

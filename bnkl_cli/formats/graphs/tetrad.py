@@ -16,7 +16,8 @@ def recognises(file: InputFile) -> bool:
 
 
 def read(file: InputFile) -> BareGraph:
-    builder, section = GraphBuilder(file.name), ""
+    builder = GraphBuilder(file.name)
+    section = ""
     for line, text in enumerate(map(str.strip, file.source.text.split("\n")), start=1):
         if text.endswith(":"):
             section = text  # attributes and ambiguous triples may follow the edges

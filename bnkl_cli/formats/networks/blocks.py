@@ -69,10 +69,13 @@ def numbers_after_keyword(source: Source, token: Token) -> Array:
 
 def each_row(source: Source, run: Token, pattern: re.Pattern[str] = _ROW) -> Iterator[tuple[str, Array, int]]:
     """The list of labels, the numbers and the line of each row in a run."""
-    line, counted_to, at = run.line or 1, 0, 0
+    line = run.line or 1
+    counted_to = 0
+    at = 0
     while row := pattern.match(run, at) or _ROW.match(run, at):
         line += run.count("\n", counted_to, row.start(1))
-        counted_to, at = row.start(1), row.end()
+        counted_to = row.start(1)
+        at = row.end()
         yield row[1], closed_numbers(source, row[2], start_of(run) + row.start(2)), line
     if rest := run[at:].lstrip():
         raise source.error_at(start_of(run) + len(run) - len(rest), "expected a row like '(a, b) 0.5, 0.5;' or '}'.")

@@ -128,7 +128,8 @@ def _read_table(family: FamilyBuilder, node: Record) -> None:
         if sorted(axis_names) != sorted(names) or axis_names[0] != names[0]:
             raise WrongShape(f"`prob` is over {listed(axis_names)}, but the node and its parents are {listed(names)}")
         axes = [axis_names.index(name) for name in names]
-    values, shape = values.transpose(axes), (len(family.states), *family.shape)
+    values = values.transpose(axes)
+    shape = (len(family.states), *family.shape)
     if values.shape != shape:
         raise WrongShape(f"`prob` has the dimensions {values.shape}, but the states of {listed(names)} make {shape}")
     for axis, states in enumerate(family.parent_states, start=1):
@@ -189,17 +190,20 @@ def written(network: Network) -> Iterator[str]:
 
 
 def _parameters(network: Network, i: int) -> Record:
-    node, variable = network.nodes[i], network.variables[i]
+    node = network.nodes[i]
+    variable = network.variables[i]
     if isinstance(node, DiscreteNode):
         states = {"states": variable.states} if variable.states_named else {}
         return states | {"prob": with_nulls(np.moveaxis(node.table, -1, 0))}
     record: Record = {}
-    coefficients, variance = node.coefficients, node.variance
+    coefficients = node.coefficients
+    variance = node.variance
     if node.switches:
         record["dparents"] = list(range(1, len(node.switches) + 1))
         record["gparents"] = list(range(len(node.switches) + 1, len(node.parents) + 1))
         switches = [network.variables[switch] for switch in node.switches]
         record["dlevels"] = {switch.name: switch.states for switch in switches if switch.states_named}
-        coefficients, variance = coefficients.T.reshape(coefficients.shape[-1], -1), variance.T.ravel()
+        coefficients = coefficients.T.reshape(coefficients.shape[-1], -1)
+        variance = variance.T.ravel()
     numbers = {"coefficients": coefficients, "sd": np.sqrt(variance), "variance": variance}
     return record | {key: with_nulls(value) for key, value in numbers.items()}

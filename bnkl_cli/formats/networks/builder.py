@@ -112,8 +112,11 @@ class Builder:
 
     def rename(self, new_names: dict[str, str]) -> None:
         if new_names:
-            variables, lines = self.variables, self._lines
-            self.variables, self._lines, self.positions = [], [], {}
+            variables = self.variables
+            lines = self._lines
+            self.variables = []
+            self._lines = []
+            self.positions = {}
             for variable, line in zip(variables, lines):
                 self._declare(variable._replace(name=new_names.get(variable.name, variable.name)), line)
 

@@ -145,7 +145,8 @@ def _results(source: Source, family: FamilyBuilder, attributes: Attributes) -> l
 
 def _interval_of(value: float, bounds: Array) -> int | None:
     """An interval holds its lower bound; its upper one only if it has no width, or if no other does."""
-    lower, upper = np.minimum(bounds[:-1], bounds[1:]), np.maximum(bounds[:-1], bounds[1:])
+    lower = np.minimum(bounds[:-1], bounds[1:])
+    upper = np.maximum(bounds[:-1], bounds[1:])
     for holds in ((lower == value) & (upper == value), (lower <= value) & (value < upper), upper == value):
         if holds.any():
             return int(holds.argmax())

@@ -131,7 +131,8 @@ class FamilyBuilder:
                 f"{self.name} needs {counted(self.row_count, 'regression')} of {counted(width, 'coefficient')}, "
                 f"but has {counted(variances.size, 'variance')} and {counted(coefficients.size, 'coefficient')}."
             )
-        coefficients, variances = coefficients.reshape(-1, width), variances.reshape(-1)
+        coefficients = coefficients.reshape(-1, width)
+        variances = variances.reshape(-1)
         largest = np.maximum(np.abs(coefficients).max(axis=1), variances)
         if not (largest.max() <= LARGEST_NUMBER and variances.min() >= 0):
             faults = {"a negative variance": variances < 0, "a number that is too large": largest > LARGEST_NUMBER}

@@ -36,12 +36,14 @@ class LabelledRows:
             raise family.builder.error(cause, line)
         self._check_length(subject, row, line)
         where = (*(self._position(axis, label, subject, line) for axis, label in enumerate(labels)), ...)
-        cells, filled = self._table[where], self._filled[where]
+        cells = self._table[where]
+        filled = self._filled[where]
         if filled.size > 1:
             family.builder.reserve(filled.size, family.name)  # or wildcards could rewrite a table without end
         if filled.any() and not ((cells[filled] == row) | (np.isnan(cells[filled]) & np.isnan(row))).all():
             raise family.builder.error(f"{subject} contradicts an earlier row. Keep one of them.", line)
-        cells[...], filled[...] = row, True
+        cells[...] = row
+        filled[...] = True
 
     def set_default(self, row: Array, line: Line) -> None:
         self._check_length(f"the default row of {self.family.name}", row, line)

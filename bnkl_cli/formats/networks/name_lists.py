@@ -44,7 +44,8 @@ def known_names(builder: Builder, text: str, known: Container[str], line: Line) 
             ends[start] = found
     if 0 not in ends:
         return None
-    names, start = [], 0
+    names = []
+    start = 0
     while start < len(words):
         if len(ends[start]) > 1:
             choices = listed(name(start, end) for end in ends[start])

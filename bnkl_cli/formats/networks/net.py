@@ -1,7 +1,7 @@
 """Hugin's NET language, with its continuous nodes."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, product
 
 import numpy as np
@@ -24,7 +24,11 @@ _NAME = r"[\w.]++"
 _NORMAL = re.compile(
     rf"[\s(),]*+normal\s*+\(((?:[^,()]++|\(\s*+[-+]?{NUMBER}\s*+\))*+),\s*+([-+]?{NUMBER})\s*+\)", re.IGNORECASE
 )
-_TERM = re.compile(rf"([-+\s]*+)(?:({NUMBER})(?:\s*+\*\s*+({_NAME}))?|({_NAME})(?:\s*+\*\s*+([-+]?{NUMBER}))?)\s*+")
+_TERM = re.compile(
+    r"(?P<signs>[-+\s]*+)"
+    rf"(?:(?P<number>{NUMBER})(?:\s*+\*\s*+(?P<name>{_NAME}))?"  # 2, or 2 * X
+    rf"|(?P<leading_name>{_NAME})(?:\s*+\*\s*+(?P<factor>[-+]?{NUMBER}))?)\s*+"  # X, or X * 2
+)
 _ITEM = re.compile(rf'{STRING}|(?:{INTERVAL}|(?<=\w)\([^()"]*+\)|[^\s(),"])++')
 _IDENTIFIER = (
     r"(?a)(?!(net|class|node|discrete|continuous|potential|decision|utility|data|states|normal|experience)$)"
@@ -74,7 +78,8 @@ def read(file: InputFile) -> Network:
 def _check_plain(builder: Builder, blocks: list[Block]) -> None:
     for token in (token for block in blocks if block.kind in ("start", "class") for token in block.tokens):
         if token.type == "OTHER_NODE":
-            kind, name, *_ = *re.findall(r"[^\s:{(]+", token.removeprefix("discrete")[:200]), "a node"
+            kind, *words = re.findall(r"[^\s:{(]+", token.removeprefix("discrete")[:200])
+            name = words[0] if words else "a node"
             raise builder.not_a_bayesian_network(name, _OTHER_KINDS.get(kind, kind), token.line)
     if (classes := sum(block.kind == "class" for block in blocks)) > 1:
         raise builder.error(f"the file holds {classes} classes. Save the one you want by itself.")
@@ -133,14 +138,17 @@ def _linear_mean(source: Source, family: FamilyBuilder, text: str, offset: int) 
     text = text.replace("(", " ").replace(")", " ")  # they can only be around a number
     while not at or at < len(text):
         term = _TERM.match(text, at)
-        if not term or (at and not term[1].strip()):
+        if not term or (at and not term["signs"].strip()):
             cause = f"the mean of {family.name} must be a plain sum of linear terms, like 1 - 0.5 * X."
             raise source.error_at(offset + at, cause)
-        name = term[3] or term[4]
-        if (column := columns.get(clean_name(name)) if name else 0) is None:
+        name_group = "name" if term["name"] else "leading_name"
+        name = term[name_group]
+        column = columns.get(clean_name(name)) if name else 0
+        if column is None:
             cause = f"{shortened(name)} is not a continuous parent of {family.name}."
-            raise source.error_at(offset + term.start(3 if term[3] else 4), cause)
-        coefficients[column] += (-1) ** term[1].count("-") * float(term[2] or term[5] or 1)
+            raise source.error_at(offset + term.start(name_group), cause)
+        size = float(term["number"] or term["factor"] or 1)
+        coefficients[column] += -size if term["signs"].count("-") % 2 else size
         at = term.end()
     return coefficients
 
@@ -184,8 +192,17 @@ def _normals(node: GaussianNode, names: list[str]) -> Iterator[str]:
 
 def _bracketed(rows: Iterable[str], shape: tuple[int, ...]) -> Iterator[str]:
     """The rows in Hugin's nesting: a pair of brackets per parent."""
+    first = [0] * len(shape)
+    last = [size - 1 for size in shape]
     for positions, row in zip(product(*map(range, shape)), rows):
-        opening = next((k for k, at in enumerate(reversed(positions)) if at), len(shape))
-        closing = next((k for k, at in enumerate(reversed(positions)) if at < shape[-1 - k] - 1), len(shape))
+        opening = _common_ending(positions, first)
+        closing = _common_ending(positions, last)
         indent = "\n" + " " * (9 + len(shape) - opening) if any(positions) else ""
         yield indent + "(" * opening + row + ")" * closing
+
+
+def _common_ending(one: Sequence[int], other: Sequence[int]) -> int:
+    length = 0
+    while length < len(one) and one[-1 - length] == other[-1 - length]:
+        length += 1
+    return length

@@ -27,7 +27,8 @@ def read(file: InputFile) -> Network:
 
 def _network(document: dict[str, Any], source: str) -> Network:
     builder = Builder(source)
-    cpds, arcs = document["cpds"], document.get("arcs", [])
+    cpds = document["cpds"]
+    arcs = document.get("arcs", [])
     if not isinstance(cpds, dict) or not isinstance(arcs, list):
         raise WrongShape("`cpds` must be an object and `arcs` a list")
     for name in strings(document["nodes"], "nodes"):

@@ -94,7 +94,8 @@ def _deterministic(node: Element, family: FamilyBuilder) -> Array:
 
 def _noisy_max(node: Element, family: FamilyBuilder) -> Array:
     """The child is its causes' most severe effect, and the first state is the most severe."""
-    size, cause_count = len(family.states), sum(family.shape)
+    size = len(family.states)
+    cause_count = sum(family.shape)
     parameters = node.one("parameters").numbers()
     if parameters.size != (cause_count + 1) * size:
         raise family.error(f"{family.name} has {parameters.size} parameters, but needs {(cause_count + 1) * size}.")
@@ -106,7 +107,8 @@ def _noisy_max(node: Element, family: FamilyBuilder) -> Array:
     tails = effects[:, ::-1].cumsum(axis=1)[:, ::-1]
     tails = tails / tails[:, :1]
     strengths = node.one("strengths").numbers() if family.parents else np.empty(0)
-    at_least_as_mild, start = tails[-1], 0
+    at_least_as_mild = tails[-1]
+    start = 0
     for count in family.shape:
         states = strengths[start : start + count]
         if len(strengths) != cause_count or sorted(states) != list(range(count)):
@@ -128,7 +130,8 @@ def written(network: Network) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<smile version="1.0" id="unknown" numsamples="10000">\n  <nodes>\n'
     for i in _parents_first(network):
         name, states, _ = network.variables[i]
-        node, state_ids = network.discrete[i], _state_ids(states)
+        node = network.discrete[i]
+        state_ids = _state_ids(states)
         yield f'    <cpt id="{ids[i]}">\n'
         yield from (f'      <state id="{state}" />\n' for state in state_ids)
         if node.parents:

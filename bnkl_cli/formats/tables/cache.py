@@ -24,7 +24,8 @@ class BatchCache:
             sheet.warnings = self._sheet.warnings
             yield from self._batches
             return
-        self._sheet, self._batches = None, []
+        self._sheet = None
+        self._batches = []
         kept: list[Batch] | None = []
         size = 0
         for batch in sheet.batches(positions):
@@ -36,7 +37,8 @@ class BatchCache:
             else:
                 kept = None
         if kept:
-            self._sheet, self._batches = sheet, kept
+            self._sheet = sheet
+            self._batches = kept
 
 
 def _has_few_spellings(column: pa.Array) -> bool:

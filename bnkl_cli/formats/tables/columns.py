@@ -16,7 +16,8 @@ _ROW_NAMES = re.compile(r"|Unnamed: \d+|__index_level_\d+__|(?i:id|idnum)")
 
 class Columns:
     def __init__(self, sheet: Sheet, names: Sequence[str]) -> None:
-        self._headings, self._names = sheet.headings, names
+        self._headings = sheet.headings
+        self._names = names
         self._place = sheet.place(sheet.heading_line)
         labels = Labels(names)
         exact: dict[int | None, list[int]] = {}
@@ -24,21 +25,21 @@ class Columns:
         for at, heading in enumerate(sheet.headings):
             exact.setdefault(labels.exactly(heading), []).append(at)
             loose.setdefault(labels.loosely(heading), []).append(at)
-        self._found = [exact.get(i) or loose.get(i, []) for i in range(len(names))]
-        taken = {at for positions in self._found for at in positions}
+        self._positions = [exact.get(i) or loose.get(i, []) for i in range(len(names))]
+        taken = {at for positions in self._positions for at in positions}
         self._others = {plain_label(heading): at for at, heading in enumerate(sheet.headings) if at not in taken}
         # As when R has read "blood pressure" and named the node blood.pressure.
-        lacking = {name: i for i, name in enumerate(names) if not self._found[i]}
+        lacking = {name: i for i, name in enumerate(names) if not self._positions[i]}
         self.respelt = paired_names(list(lacking), list(self._others))
         for name, heading in self.respelt.items():
-            self._found[lacking[name]] = [self._others.pop(heading)]
+            self._positions[lacking[name]] = [self._others.pop(heading)]
 
     def has(self, variables: Collection[int]) -> bool:
-        return all(len(self._found[i]) == 1 for i in variables)
+        return all(len(self._positions[i]) == 1 for i in variables)
 
     def of(self, variables: Collection[int]) -> dict[int, int]:
         """Each variable's position."""
-        found = {i: self._found[i] for i in sorted(variables)}
+        found = {i: self._positions[i] for i in sorted(variables)}
         if lacking := [self._names[i] for i, positions in found.items() if not positions]:
             hint = did_you_mean(lacking[0], self._others)
             raise InputError(f"{self._place}: the header has no column for {listed(lacking)}.{hint}")

@@ -56,7 +56,8 @@ class Delimited(Sheet):
         header = self._header
         if not has_row_names(top, header):
             return False
-        if not top[header.first_line][0] == top[header.next_line][0] == '"':  # as R quotes them, unless told not to
+        is_quoted = top[header.first_line].startswith('"') and top[header.next_line].startswith('"')
+        if not is_quoted:  # R quotes them, unless told not to
             self.warnings.append(
                 f"{self.name}: the rows have one more cell than the header, so the first was taken as R's row name. "
                 "If a number has a decimal comma, save with semicolons."
@@ -132,7 +133,8 @@ class Delimited(Sheet):
         """Each row that starts in the block and is not blank, after the number of its line."""
         lines = chain(io.StringIO(block), self._text)  # a quoted cell may run past the block
         reader = csv.reader(lines, delimiter=self._header.delimiter, skipinitialspace=True)
-        start, width = self._line, self._width
+        start = self._line
+        width = self._width
         while reader.line_num < line_count:
             first = self._line + 1
             try:
@@ -144,7 +146,8 @@ class Delimited(Sheet):
                 self._check_long_cells(record, first)
             if not (record and (record[0].strip() or "".join(record).strip())):
                 continue
-            if len(record) != width and (len(record) < width or "".join(record[len(self.headings) :]).strip()):
+            has_stray_cells = len(record) > width and "".join(record[len(self.headings) :]).strip()
+            if len(record) < width or has_stray_cells:
                 raise InputError(
                     f"{self.place(first)}: the row has {counted(len(record), 'cell')}, but needs {width}. "
                     "Complete or remove the row, and quote cells that hold the delimiter."

@@ -61,7 +61,8 @@ def guess_variables(
 def _spellings(table: DataTable, sheet: Sheet, positions: list[int]) -> tuple[dict[int, set[str]], int]:
     """Each column's different cells, until it is plainly not discrete; and how many rows that took."""
     found: dict[int, set[str]] = {at: set() for at in positions}
-    unsettled, row_count = set(positions), 0
+    unsettled = set(positions)
+    row_count = 0
     for batch in table.batches(sheet, positions) if positions else ():
         row_count += len(batch.lines)
         for at in list(unsettled):
@@ -86,7 +87,7 @@ def _are_measurements(table: DataTable, spellings: list[str]) -> bool:
 
 
 def _states(table: DataTable, spellings: set[str], most_codes: float) -> tuple[str, ...]:
-    """None for a continuous variable. If it has cells that are not numbers, reading them will point at the first."""
+    """Empty for a continuous variable. If it has cells that are not numbers, reading them will point at the first."""
     values = {cell: as_number(cell) for cell in spellings}
     numbers = {number for cell, number in values.items() if number is not None and number not in table.missing.numbers}
     words = {cell for cell, number in values.items() if number is None and cell not in table.missing}

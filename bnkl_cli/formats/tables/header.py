@@ -36,7 +36,8 @@ def find_header(lines: Iterable[Iterable[Header]], labels: Labels) -> Header | N
 
     Each of the top `lines` comes as the ways in which it can be read.
     """
-    header, needed = None, (1, 0)
+    header = None
+    needed = (1, 0)
     for line, ways in enumerate(lines):
         if header and line < header.next_line:
             continue
@@ -45,7 +46,8 @@ def find_header(lines: Iterable[Iterable[Header]], labels: Labels) -> Header | N
             continue
         score, best = max(((found.names_found(labels), found) for found in options), key=itemgetter(0))
         if score[0] >= needed[0] and score[1] >= needed[1]:
-            header, needed = best, score
+            header = best
+            needed = score
     return header
 
 
@@ -55,9 +57,9 @@ def no_header(name: str) -> InputError:
 
 def _could_be_title(first: Header, later: Header) -> bool:
     """A title is much narrower than its table. A row has one cell more than its header if R has named it."""
-    if first.delimiter == " " != later.delimiter:
+    if first.delimiter == " " and later.delimiter != " ":
         return later.filled > 1
-    return first.filled == 1 < later.filled or later.filled > 2 * first.filled
+    return (first.filled == 1 and later.filled > 1) or later.filled > 2 * first.filled
 
 
 def readings(top: list[str], line: int) -> Iterator[Header]:

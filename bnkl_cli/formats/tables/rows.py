@@ -92,7 +92,8 @@ class RowReader:
         return "every row has a count of 0."
 
     def warnings(self) -> list[str]:
-        name, warnings = self._sheet.name, [*self._sheet.warnings, *self._warnings]
+        name = self._sheet.name
+        warnings = [*self._sheet.warnings, *self._warnings]
         warnings += respelling_warnings(self._columns.respelt, name)
         if nameless := [i for i in self._states if not self._variables[i].states_named]:
             warnings.append(

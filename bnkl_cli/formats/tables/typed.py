@@ -34,7 +34,8 @@ class Parquet(Sheet):
         for at in positions:
             if pa.types.is_nested(self._file.schema_arrow.field(at).type):
                 raise InputError(f"{self.name}, column {self.headings[at]}: its cells are nested. Flatten it.")
-        task, first = Task(f"Reading {self.name}", self._file.metadata.num_rows), 1
+        task = Task(f"Reading {self.name}", self._file.metadata.num_rows)
+        first = 1
         try:
             for batch in self._file.iter_batches(rows_per_batch(len(names)), columns=names, use_threads=False):
                 columns = {at: _plain(batch[name]) for at, name in zip(positions, names)}

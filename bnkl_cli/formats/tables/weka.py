@@ -22,7 +22,8 @@ class Arff(Sheet):
     def __init__(self, text: Text) -> None:
         super().__init__(text.name)
         self._text = text
-        self._line, self._latest = 0, ""
+        self._line = 0
+        self._latest = ""
         self._numeric: list[bool] = []
         with self._explaining():
             found = arff.load(self._lines(), return_type=arff.DENSE_GEN)

@@ -56,7 +56,8 @@ class Workbook(Sheet):
         self.heading_line = self._tab.header.next_line
 
     def _best_tab(self, book: CalamineWorkbook, titles: list[str], labels: Labels) -> _Tab:
-        best, most = None, 0
+        best = None
+        most = 0
         rivals: list[str] = []
         for title in titles:
             cells = book.get_sheet_by_name(title)
@@ -64,7 +65,9 @@ class Workbook(Sheet):
             header = find_header(([Header(row, "\t", line - 1, line)] for line, row in top), labels)
             count = header.names_found(labels)[0] if header else 0
             if header and count > most:
-                best, most, rivals = _Tab(cells, header), count, []
+                best = _Tab(cells, header)
+                most = count
+                rivals = []
             elif header and count == most:
                 rivals.append(title)
         if not best:
@@ -137,7 +140,8 @@ def _check_size(stream: Any, name: str) -> None:
 
 def _check_extent(start: bytes, name: str) -> None:
     if last := _LAST_CELL.search(start):
-        letters, row = last[1].decode(), int(last[2][:10])
+        letters = last[1].decode()
+        row = int(last[2][:10])
         column = sum(26**power * (ord(letter) - ord("@")) for power, letter in enumerate(reversed(letters)))
         if column * row > MAX_CELLS:
             raise LimitError(
