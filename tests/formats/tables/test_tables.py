@@ -66,7 +66,7 @@ def test_rows_and_lines_do_not_depend_on_where_blocks_end(write, monkeypatch, se
 
 @pytest.mark.parametrize(("room", "parsings"), [(2**20, 1), (3000, 2)])
 def test_a_table_of_states_is_parsed_once_if_it_fits_in_memory(write, monkeypatch, room, parsings):
-    monkeypatch.setattr("bnkl_cli.formats.tables.memory.MAX_KEPT_BYTES", room)
+    monkeypatch.setattr("bnkl_cli.formats.tables.cache.MAX_KEPT_BYTES", room)
     monkeypatch.setattr("bnkl_cli.formats.tables.delimited.MAX_BLOCK_LENGTH", 500)
     calls, batches = [], Delimited.batches
     monkeypatch.setattr(Delimited, "batches", lambda *arguments: calls.append(1) or batches(*arguments))
