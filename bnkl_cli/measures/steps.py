@@ -10,7 +10,13 @@ class Bar(NamedTuple):
     share: float  # of the full width, from -1 to 1; a negative one is drawn lighter
 
 
-Cell = str | int | float | Bar
+class Percentage(NamedTuple):
+    """A cell that shows a share, and lines up as numbers do."""
+
+    share: float
+
+
+Cell = str | int | float | Bar | Percentage
 
 
 class Grid(NamedTuple):

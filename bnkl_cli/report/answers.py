@@ -4,7 +4,7 @@ import math
 
 from bnkl_cli.measures.distances.scales import NAMES
 from bnkl_cli.measures.result import ArcInformation, Information, Result
-from bnkl_cli.measures.steps import Bar, Cell, Grid
+from bnkl_cli.measures.steps import Bar, Cell, Grid, Percentage
 from bnkl_cli.model.question import findings_in_words
 from bnkl_cli.report.blocks import Block, Heading
 from bnkl_cli.wording import counted, figure, listed
@@ -111,7 +111,7 @@ def _information_blocks(result: Result) -> list[Block]:
         columns["std. error"] = [row.standard_error or 0.0 for row in shown]
     columns[""] = [Bar(min(row.value / largest, 1.0)) for row in shown]
     if shares := [row.share for row in shown if isinstance(row, Information) and row.share is not None]:
-        columns["of its entropy"] = [f"{share:7.2%}" for share in shares]
+        columns["of its entropy"] = list(map(Percentage, shares))
     blocks: list[Block] = [Heading(heading), Grid("", list(columns), list(zip(*columns.values())), 6, labels)]
     if rest := result.rows[ROWS_SHOWN:]:
         blocks.append(

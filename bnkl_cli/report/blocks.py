@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from bnkl_cli.measures.result import NodeTerm
-from bnkl_cli.measures.steps import Bar, Cell, Equation, Grid, Step
+from bnkl_cli.measures.steps import Bar, Cell, Equation, Grid, Percentage, Step
 from bnkl_cli.wording import figure
 
 BAR_WIDTH = 10
@@ -47,6 +47,8 @@ def cell_text(cell: Cell, decimals: int) -> str:
             return cell
         case Bar():
             return bar_text(cell)
+        case Percentage(share):
+            return f"{share:.2%}"
         case float():
             return figure(cell, decimals)
     return f"{cell:,}"

@@ -49,3 +49,7 @@ def test_log_losses_are_shown_in_every_format_with_room(bnkl):
 
 def test_an_infinite_kl_points_to_the_distances(bnkl):
     assert "bnkl distance" in bnkl("kl", "asia.bif", "asia-fitted.bif").stdout
+
+
+def test_percentages_line_up_as_numbers(bnkl):
+    assert "| --- | ---: | --- | ---: |" in bnkl("mi", "asia.bif", "lung", "--format", "markdown").stdout
