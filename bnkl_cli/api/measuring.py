@@ -10,6 +10,7 @@ from bnkl_cli.api.results import Origin, Result, presentable
 from bnkl_cli.errors import InputError
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Measure
+from bnkl_cli.measures.settings import Settings
 
 if TYPE_CHECKING:
     from bnkl_cli.model.question import Names
@@ -28,17 +29,32 @@ def entropy(network: NetworkLike, **options: Unpack[Options]) -> Result:
         from bnkl_cli.measures.entropy import measure_entropy
 
         found = measure_entropy(Reference(p, limits), settings)
-    return presentable(found, Origin(p, measure=partial(entropy, p, **options)))
+    return presentable(found, Origin(p, with_terms=partial(entropy_with_terms, p, **options)))
+
+
+def entropy_with_terms(network: NetworkLike, **options: Unpack[Options]) -> Result:
+    """The entropy with each node's term, for a picture."""
+    options["by_node"] = True
+    return entropy(network, **options)
 
 
 def kl(p: NetworkLike, q: NetworkLike, *, smooth: float | None = None, **options: Unpack[Options]) -> Result:
     """KL(P ‖ Q), where P is the reference. Variables and states are matched by name."""
+    return _kl(p, q, settings_from(options, smooth), options)
+
+
+def kl_with_terms(p: NetworkLike, q: NetworkLike, *, smooth: float | None = None, **options: Unpack[Options]) -> Result:
+    """The KL with each node's term, for a picture. That needs no split into structure and parameters."""
+    return _kl(p, q, settings_from(options, smooth)._replace(by_node=True, split=False), options)
+
+
+def _kl(p: NetworkLike, q: NetworkLike, settings: Settings, options: Options) -> Result:
     from bnkl_cli.measures.pairs import measure_pair
 
-    settings, limits = settings_from(options, smooth), limits_from(options)
+    limits = limits_from(options)
     p, q = filled(p, options.get("undefined")), filled(q, options.get("undefined"))
     found = measure_pair(p, q, wording_from(options), None, settings, limits)
-    return presentable(found, Origin(p, q.source, partial(kl, p, q, smooth=smooth, **options)))
+    return presentable(found, Origin(p, q.source, partial(kl_with_terms, p, q, smooth=settings.smooth, **options)))
 
 
 def distance(

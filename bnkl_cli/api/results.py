@@ -24,7 +24,7 @@ class Origin(NamedTuple):
 
     p: Network
     q_source: str | None = None
-    measure: Callable[..., "Result"] | None = None  # the call that gave the result, to repeat with by_node=True
+    with_terms: Callable[..., "Result"] | None = None  # measures again, for the terms by node
 
 
 class Result(result.Result):
@@ -63,10 +63,10 @@ class Result(result.Result):
         return terms.terms_picture(self if self.nodes else self._by_node(), p, q_source)
 
     def _by_node(self) -> "Result":
-        if self._origin.measure is None or self.given:
+        if self._origin.with_terms is None or self.given:
             raise InputError(NOTHING_TO_DRAW)
         try:
-            again = self._origin.measure(by_node=True, trace=False, seed=self.seed, on=self.on)
+            again = self._origin.with_terms(trace=False, seed=self.seed, on=self.on)
         except InputError as error:
             if self.on:  # a parent is summed out
                 raise InputError(NOTHING_TO_DRAW) from error

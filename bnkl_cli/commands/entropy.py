@@ -28,5 +28,7 @@ def entropy(net: str, form: str, output: str | None, plot: str | None, **setting
     options.check_paths(net, settings["data"], output=output)
     with reporting_errors(form, output), progress_bar():
         network = load(net)
-        result = plotting.measured(partial(measuring.entropy, network), settings, plot)
+        measure = partial(measuring.entropy, network)
+        with_terms = partial(measuring.entropy_with_terms, network)
+        result = plotting.measured(measure, with_terms, settings, plot)
     show_result(result, network, [("P", network.source)], form, output)

@@ -43,5 +43,7 @@ def kl(
     options.check_paths(p, q, settings["data"], output=output)
     with reporting_errors(form, output), progress_bar():
         reference, candidate = load(p), load(q)
-        result = plotting.measured(partial(measuring.kl, reference, candidate, smooth=smooth), settings, plot)
+        measure = partial(measuring.kl, reference, candidate, smooth=smooth)
+        with_terms = partial(measuring.kl_with_terms, reference, candidate, smooth=smooth)
+        result = plotting.measured(measure, with_terms, settings, plot)
     show_result(result, reference, pair_sources(reference, candidate), form, output, fail_above)

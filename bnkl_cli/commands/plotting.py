@@ -47,15 +47,20 @@ option = click.option(
 )
 
 
-def measured(measure: Callable[..., Result], settings: Options, path: str | None) -> Result:
+def measured(
+    measure: Callable[..., Result], with_terms: Callable[..., Result], settings: Options, path: str | None
+) -> Result:
     """An entropy or a KL, with its picture saved if there is a path."""
     if path is None:
         return measure(**settings)
     # One run serves both, unless it is a question that may have no terms. Rows may come from a pipe, and only once.
-    by_node = settings["by_node"] or settings["data"] is not None or not wording_from(settings)
-    result = measure(**{**settings, "by_node": by_node})
+    if settings["by_node"] or (wording_from(settings) and settings["data"] is None):
+        result = measure(**settings)
+        save(result.plot(), path)
+        return result
+    result = with_terms(**settings)
     save(result.plot(), path)
-    return result if settings["by_node"] else replace(result, nodes=(), structure=None, parameters=None)
+    return replace(result, nodes=())
 
 
 def save(figure: "Figure", path: str) -> None:

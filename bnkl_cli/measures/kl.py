@@ -77,7 +77,7 @@ def _from_terms(p: Network, q: Network, terms: Terms, settings: Settings, method
 def _from_exact_terms(reference: Reference, q: Network, terms: Terms, settings: Settings, method: Method) -> Result:
     """By node, these also tell the structure's share from the parameters'."""
     result = _from_terms(reference.network, q, terms, settings, method)
-    if not settings.by_node:
+    if not (settings.by_node and settings.split):
         return result
     from bnkl_cli.measures.projection import split
 

@@ -19,6 +19,7 @@ class Settings(NamedTuple):
     seed: int | None = None
     unit: Unit = "nats"
     by_node: bool = False
+    split: bool = True  # whether an exact KL by node also tells structure from parameters, which can cost far more
     trace: bool = False
     smooth: float | None = None
 

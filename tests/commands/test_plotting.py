@@ -8,6 +8,8 @@ import pytest
 from conftest import ROOT
 from pictures import svg_texts
 
+from bnkl_cli import kl
+
 PAIR = ("asia.bif", "asia-rough.bif")
 
 
@@ -75,3 +77,11 @@ def test_the_manuals_picture_is_up_to_date(bnkl):
 def test_the_manuals_python_example(bnkl):
     outcome = doctest.testfile(str(ROOT / "docs" / "pictures.md"), module_relative=False, encoding="utf-8")
     assert outcome.attempted and not outcome.failed
+
+
+def test_a_picture_pays_for_the_split_only_by_node(bnkl, monkeypatch):
+    bnkl("kl", *PAIR, "--by-node", "--plot", "a.svg")
+    assert "graph costs 0.0272" in Path("a.svg").read_text()
+    monkeypatch.delattr("bnkl_cli.measures.projection.split")
+    bnkl("kl", *PAIR, "--plot", "a.svg")
+    assert "bronc" in svg_texts("a.svg") and kl(*PAIR).plot().axes
