@@ -192,8 +192,7 @@ def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
             key: value for key, value in answer_record(worst).items() if key in ("measure", "alpha", "on", "given")
         }
     record |= {"reference": p.source, "entropy": ranking.entropy.value if ranking.entropy else None}
-    if ranking.entropy and ranking.entropy.standard_error is not None:
-        record["entropy_standard_error"] = ranking.entropy.standard_error
+    record |= _entropy_error(ranking)
     candidates = []
     for rank, row in enumerate(ranking.scored, start=1):
         found = {"rank": rank, "path": row.name} | result_record(row.result) | {"cross_entropy": row.cross_entropy}
@@ -205,6 +204,13 @@ def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
         candidates.append(found)
     candidates += [{"path": row.name, "error": str(row.error)} for row in ranking.failed]
     return record | {"candidates": candidates}
+
+
+def _entropy_error(ranking: Ranking) -> Record:
+    """An estimated entropy is part of every cross-entropy, that of an exact KL too."""
+    if ranking.entropy is None or ranking.entropy.standard_error is None:
+        return {}
+    return {"entropy_standard_error": ranking.entropy.standard_error}
 
 
 def _graph_record(row: Scored) -> Record:
@@ -224,7 +230,7 @@ def ranking_rows(ranking: Ranking, *, by_node: bool) -> list[Record]:
         tail |= {column: getattr(row.reverse, key, None) for column, key in with_reverse.items()}
         tail |= {"error": None, "graph_only": row.graph_only, "free_parameters": row.free_parameters}
         tail |= {key: graph[key] for key in ("precision", "recall", "f1", "sid")}
-        tail |= log_losses(result) | question_columns(result)
+        tail |= log_losses(result) | question_columns(result) | _entropy_error(ranking)
         keys = "value", "structure", "parameters", "unit", "method", "exact", *OF_ESTIMATES
         for middle in result_rows(result) if by_node else [{key: getattr(result, key) for key in keys}]:
             rows.append(head | {key: value for key, value in middle.items() if key not in tail} | tail)

@@ -54,3 +54,10 @@ def test_a_frame_of_failures_has_the_usual_columns(bnkl):
 def test_other_objects_are_told_what_is_taken(bnkl, candidates, message):
     with pytest.raises(InputError, match=message):
         compare("asia.bif", candidates)
+
+
+def test_a_frame_marks_the_estimated_entropy_in_a_bare_graphs_cross_entropy(bnkl):
+    graph = [("smoke", "lung")]
+    ranking = compare("asia.bif", [graph], method="monte-carlo", seed=1)
+    assert ranking.to_frame()["entropy_standard_error"][0] == ranking.entropy.standard_error > 0
+    assert "entropy_standard_error" not in compare("asia.bif", [graph]).to_frame()
