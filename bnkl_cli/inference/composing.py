@@ -6,11 +6,28 @@ import numpy as np
 
 from bnkl_cli.inference.discrete.tables import marginal
 from bnkl_cli.inference.gaussian.moments import Moments, Request
+from bnkl_cli.inference.gaussian.regressions import varying
 from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.inference.local import log
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.model.joint import Joint
-from bnkl_cli.model.network import Array, Network, Scope, rows_within, switches_of
+from bnkl_cli.model.network import Array, DiscreteNode, GaussianNode, Network, Node, Scope, rows_within, switches_of
+
+
+def without_constants(network: Network) -> Network:
+    """The network less its variables of one state, which say nothing and would each use up an axis."""
+    if 1 not in network.sizes:
+        return network
+    nodes: dict[int, Node] = {}
+    for i, node in network.discrete.items():
+        if network.sizes[i] > 1:
+            parents = varying(network, node.parents)
+            nodes[i] = DiscreteNode(parents, node.table.reshape(network.shape((*parents, i))))
+    for i, (switches, regressors, coefficients, variance) in network.gaussian.items():
+        switches = varying(network, switches)
+        shape = network.shape(switches)
+        nodes[i] = GaussianNode(switches, regressors, coefficients.reshape(*shape, -1), variance.reshape(shape))
+    return network.part(nodes)
 
 
 def check_size(network: Network, switches: Scope, limits: Limits, copies: int, instead: str) -> None:

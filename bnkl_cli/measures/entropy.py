@@ -60,16 +60,19 @@ def _by_sparse(reference: Reference, settings: Settings) -> Result:
 
 
 def _by_global(reference: Reference, settings: Settings) -> Result:
+    from bnkl_cli.inference.composing import without_constants
     from bnkl_cli.measures.methods import global_
 
-    p = reference.network
+    p = without_constants(reference.network)
     global_.check_fits(p, p, reference.limits)
     reference.check_defined(reference.as_read)
     found = global_.entropy(p)
     if settings.by_node:  # the global distribution knows nothing of nodes
-        result = _from_terms(p, sparse.entropy_terms(reference), settings, "global")
+        result = _from_terms(reference.network, sparse.entropy_terms(reference), settings, "global")
     else:
-        result = Result(quantity="entropy", value=found.total, family=p.family, method="global", exact=True)
+        result = Result(
+            quantity="entropy", value=found.total, family=reference.network.family, method="global", exact=True
+        )
     result = replace(result, value=found.total, warnings=(*result.warnings, *found.warnings))
     if settings.trace:
         from bnkl_cli.measures.methods import global_trace

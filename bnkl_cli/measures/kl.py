@@ -101,21 +101,22 @@ def _by_sparse(reference: Reference, q: Network, settings: Settings) -> Result:
 
 
 def _by_global(reference: Reference, q: Network, settings: Settings) -> Result:
+    from bnkl_cli.inference.composing import without_constants
     from bnkl_cli.measures.methods import global_
 
-    p = reference.network
-    global_.check_fits(p, q, reference.limits)
+    ours, theirs = without_constants(reference.network), without_constants(with_placeholders(q))
+    global_.check_fits(ours, theirs, reference.limits)
     q = _defined(reference, q)
-    found = global_.kl(p, q)
+    found = global_.kl(ours, theirs)
     if settings.by_node or found.total == math.inf:  # the global distribution knows nothing of nodes, or of causes
         result = _from_exact_terms(reference, q, sparse.kl_terms(reference, q), settings, "global")
     else:
-        result = Result(quantity="kl", value=found.total, family=p.family, method="global", exact=True)
+        result = Result(quantity="kl", value=found.total, family=q.family, method="global", exact=True)
     result = replace(result, value=found.total, warnings=(*result.warnings, *found.warnings))
     if settings.trace:
         from bnkl_cli.measures.methods import global_trace
 
-        result = replace(result, steps=tuple(global_trace.kl_steps(p, q, found)))
+        result = replace(result, steps=tuple(global_trace.kl_steps(ours, theirs, found)))
     return result
 
 

@@ -6,7 +6,7 @@ import pytest
 from forcing import ROUTES, force
 from oracle import gaussian_net
 
-from bnkl_cli import LimitError, kl
+from bnkl_cli import LimitError, entropy, kl
 
 
 def relatively(value, share=1e-9):
@@ -118,7 +118,7 @@ def test_a_small_variance_at_a_large_mean_is_no_constant(write):
     assert kl(write(gaussian_net(X="1e9, 1e-9")), write(gaussian_net(X="1e9, 0"))).value == math.inf
 
 
-@pytest.mark.parametrize("method", ["sparse", "approximate"])
+@pytest.mark.parametrize("method", ["sparse", "approximate", "global"])
 def test_switches_with_one_state_use_up_no_axes(write, method):
     def network(mean):
         text = ""
@@ -129,3 +129,15 @@ def test_switches_with_one_state_use_up_no_axes(write, method):
 
     found = kl(network(0), network(1), method=method, by_node=True)
     assert (found.value if found.exact else found.lower) == relatively(32.5)
+
+
+@pytest.mark.parametrize("coins", [0, 1])
+def test_global_takes_any_number_of_constants(write, coins):
+    def network(row):
+        constants = [f'node S{k} {{ states = ("only"); }} potential (S{k}) {{ data = (1); }}' for k in range(70)]
+        coin = f'node C {{ states = ("h" "t"); }} potential (C | S0) {{ data = ({row}); }}'
+        return write(" ".join(constants + [coin] * coins))
+
+    p, q = network("0.5 0.5"), network("0.25 0.75")
+    assert kl(p, q, method="global", trace=True).value == pytest.approx(coins * math.log(4 / 3) / 2)
+    assert entropy(p, method="global", trace=True).value == pytest.approx(coins * math.log(2))
