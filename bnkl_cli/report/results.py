@@ -106,7 +106,7 @@ def cause_blocks(result: Result) -> list[Block]:
     """The places that make a KL infinite, and those that would but for smoothing."""
     blocks: list[Block] = []
     if result.causes:
-        mass = "P's mass" if result.samples is None else "share of rows"
+        mass = "P's mass" if result.samples is None else "≈ P's mass"
         listing = _cause_listing(result.causes, result.cause_count or 0, mass)
         blocks += [Heading("Why it is infinite"), *listing, remedy(result)]
     if result.smoothing and result.smoothing.zero_count:

@@ -53,3 +53,8 @@ def test_an_infinite_kl_points_to_the_distances(bnkl):
 
 def test_percentages_line_up_as_numbers(bnkl):
     assert "| --- | ---: | --- | ---: |" in bnkl("mi", "asia.bif", "lung", "--format", "markdown").stdout
+
+
+def test_the_mass_of_a_zero_that_no_row_met_is_no_share_of_the_rows(bnkl):
+    shown = bnkl("kl", "asia.bif", "asia-fitted.bif", "--method", "monte-carlo", "--samples", 10, "--seed", 1).stdout
+    assert "≈ P's mass" in shown and "0.000500" in shown
