@@ -21,11 +21,21 @@ _CIRCLE = 2
 
 
 def recognises(file: InputFile) -> bool:
-    rows = first_rows(file, 2)
+    rows = first_rows(file, 4)
     if len(rows) < 2 or file.first_word in ("BAYES", "MARKOV"):  # UAI is numbers too
         return False
-    header, first = rows
-    return len(header) > 1 and len(first) > 1 and _are_numbers(first[1:]) and not _is_code(header)
+    header, first, *_ = rows
+    if len(header) < 2 or len(first) < 2 or _is_code(header) or _are_numbered_arcs(rows):
+        return False
+    has_blank_entries = not header[0] and first[0] == header[1] and _are_numbers(list(filter(None, first[1:])))
+    return has_blank_entries or _are_numbers(first[1:])
+
+
+def _are_numbered_arcs(rows: list[list[str]]) -> bool:
+    """Two columns of whole numbers are a matrix only if they are square, and no node is its own parent."""
+    if not all(len(cells) == 2 and all(map(str.isdecimal, cells)) for cells in rows):
+        return False
+    return len(rows) > 3 or rows[-2][0] != "0" or rows[-1][1] != "0"
 
 
 def _is_code(cells: list[str]) -> bool:

@@ -29,16 +29,28 @@ def recognises(file: InputFile) -> bool:
 
 def read(file: InputFile) -> BareGraph:
     builder = GraphBuilder(file.name)
+    first = next(_rows(file))
+    arcs = list(_arcs(file))
+    is_numbered = all(name.isdecimal() for _, ends in arcs for name in ends)
+    if first.cells == _DEFAULT_HEADINGS and is_numbered:
+        if "," in file.source.text.split("\n")[first.line - 1].partition("{")[0]:
+            cause = "0,1 could be an arc, or the header that pandas writes. Start the file with the header from,to."
+            raise builder.error(cause, first.line)
+        arcs.insert(0, first)
     builder.warn("no header says from,to, so each row was taken as an arc from its first name to its second.")
-    for line, (parent, child) in _arcs(file):
+    for line, (parent, child) in arcs:
         builder.arc(parent, child, line)
     return builder.build()._replace(lists_nodes=False)
 
 
+def _rows(file: InputFile) -> Iterator[Row]:
+    return rows_of(file.with_text(_ATTRIBUTES.sub("", file.source.text)))
+
+
 def _arcs(file: InputFile) -> Iterator[Row]:
-    """The rows, without their names or their weights."""
+    """The rows, without pandas's header, their names or their weights."""
     first_column = 0
-    for at, (line, cells) in enumerate(rows_of(file.with_text(_ATTRIBUTES.sub("", file.source.text)))):
+    for at, (line, cells) in enumerate(_rows(file)):
         if at == 0 and cells in (_DEFAULT_HEADINGS, ["", *_DEFAULT_HEADINGS]):
             first_column = len(cells) - 2
             continue

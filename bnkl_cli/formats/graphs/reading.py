@@ -81,10 +81,12 @@ def _less_marked_graph(file: InputFile) -> BareGraph | None:
     """One under a title, or a list of bare pairs. A network's lines could look like either."""
     if file.syntax != "text":
         return None
+    is_pairs = pairs.recognises(file)
+    forms = (dot, edge_list) if is_pairs else (dot, edge_list, matrix)  # two numbered pairs can pass for a matrix
     lines = file.source.text.rstrip().split("\n", TITLE_LINES)
     for skipped in range(1, len(lines)):
         rest = file.with_text("\n" * skipped + "\n".join(lines[skipped:]))  # the lines keep their numbers
-        for form in dot, tetrad, edge_list, matrix:
+        for form in forms:
             if form.recognises(rest):
                 return form.read(rest)
-    return pairs.read(file) if pairs.recognises(file) else None
+    return pairs.read(file) if is_pairs else None

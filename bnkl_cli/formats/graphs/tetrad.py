@@ -8,25 +8,32 @@ from bnkl_cli.model.dag import BareGraph
 from bnkl_cli.model.names import clean_name
 from bnkl_cli.wording import did_you_mean, shortened
 
+_NODES = "Graph Nodes:"
+_EDGES = "Graph Edges:"
 _EDGE = re.compile(r"(?:\d+\.\s++)?(.+?)\s([-<o]-[->o])\s++(.+)")
 
 
 def recognises(file: InputFile) -> bool:
-    return file.source.text.startswith("Graph Nodes:", file.first_word_at)
+    """causal-cmd puts the log of its search first."""
+    text = file.source.text
+    return text.startswith(_NODES, file.first_word_at) or f"\n{_NODES}" in text
 
 
 def read(file: InputFile) -> BareGraph:
     builder = GraphBuilder(file.name)
     section = ""
     for line, text in enumerate(map(str.strip, file.source.text.split("\n")), start=1):
+        if text.startswith(_NODES):
+            section = _NODES
+            text = text.removeprefix(_NODES).strip()
         if text.endswith(":"):
             section = text  # attributes and ambiguous triples may follow the edges
-        elif text and section == "Graph Nodes:":
+        elif text and section == _NODES:
             builder.declare(text.strip(";").split(";" if ";" in text else ","), line)
-        elif text and section == "Graph Edges:":
+        elif text and section == _EDGES:
             _read_edge(builder, text, line)
-    if "Graph Edges:" not in file.source.text:
-        raise builder.error("the line `Graph Edges:` is missing. Is the file cut short?")
+    if _EDGES not in file.source.text:
+        raise builder.error(f"the line `{_EDGES}` is missing. Is the file cut short?")
     return builder.build()
 
 

@@ -68,6 +68,8 @@ DIRECTED = [
     "A C 0.5\nB C -2\n",
     "0,1\nA,C\nB,C\n",
     ",0,1\n0,A,C\n1,B,C\n",
+    "=====\nFGES\n=====\n\nDataset\n-----\nfile: a.txt\n\n=====\nGraph Nodes:\nA;B;C;D\n\nGraph Edges:\n1. A --> C\n2. B --> C\n",
+    "Graph Nodes: A; B; C; D\nGraph Edges:\n1. A --> C\n2. B --> C\n",
     "digraph { A -> C; B -> C }",
     '// note\nSTRICT DiGraph network {\n rankdir=LR node [shape=box]\n {A B} -> "C":n:w [weight=1][x=y] /* } */ }',
     "digraph { C -> A [dir=back]; B -> C; A -> D [style=invis]; {edge [dir=none]} A -> C }",
@@ -114,6 +116,8 @@ def test_a_graph_may_have_no_arcs(write, text):
         ("from,to\nX1,X2\n", "If the learner numbered them"),
         ("from,to\nA,\n", "line 2: a node has no name"),
         ("from,to,strength,direction\nA,B,0,0\nB,A,0,0\n", "averaged.network"),
+        (",A,B\nA,,1\nB,,\n", "line 2: cell 2 is empty, and not a number. Write 0"),
+        ("0,1\n1,2\n2,3\n", "line 1: 0,1 could be an arc, or the header"),
         ("[A|B][B|A][C][D]", "cycle"),
         ("[A][B]\n[A]", "line 2: the node A is declared twice"),
         ("[A][B|E]", "line 1, column 7: E, a parent of B, has no brackets"),
@@ -256,3 +260,17 @@ def test_fit_and_decompose_take_any_form(bnkl, write):
         for dag in (edges, "[X1][X4|X1][X3|X4][X2|X3]")
     ]
     assert lost[0] == pytest.approx(lost[1])
+
+
+@pytest.mark.parametrize(
+    ("text", "arcs"),
+    [
+        ("0 1 {}\n1 2 {'a': 1, 'b': 2}\n", ["01", "12"]),
+        ("0 1\n1 2\n2 3\n0 3\n", ["01", "12", "23", "03"]),
+        ("0,2\n1,2\n", ["02", "12"]),
+        ("3 4\n4 2\n0 1\n2 0\n", ["34", "42", "01", "20"]),
+    ],
+)
+def test_pairs_of_numbered_nodes_keep_every_arc(write, text, arcs):
+    graph = read_graph(write(text), "")
+    assert [graph.names[parent] + graph.names[child] for parent, child in graph.arcs] == arcs
