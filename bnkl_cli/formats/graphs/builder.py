@@ -11,6 +11,11 @@ from bnkl_cli.model.equivalence import Arc
 from bnkl_cli.model.graph import find_cycle
 from bnkl_cli.model.names import clean_name
 
+_FORWARD = ("-->", "->", "directed")
+_BACKWARD = ("<--", "<-")
+_UNDIRECTED = ("---", "--", "undirected")
+EDGE_MARKS = {*_FORWARD, *_BACKWARD, *_UNDIRECTED, "<->", "o->", "<-o", "o-o", "bidirected"}
+
 
 class GraphBuilder:
     """Give it nodes, arcs and edges, then `build`. An arc that is given both ways is an undirected edge."""
@@ -61,6 +66,17 @@ class GraphBuilder:
     def edge(self, one: str, other: str, line: Line = None) -> None:
         self.arc(one, other, line)
         self.arc(other, one, line)
+
+    def join(self, left: str, mark: str, right: str, line: Line = None) -> None:
+        """By one of the `EDGE_MARKS`."""
+        if mark in _FORWARD:
+            self.arc(left, right, line)
+        elif mark in _BACKWARD:
+            self.arc(right, left, line)
+        elif mark in _UNDIRECTED:
+            self.edge(left, right, line)
+        else:
+            raise self.not_a_class(f"{left} {mark} {right}", line)
 
     def build(self, *, all_directed: bool = False) -> BareGraph:
         """With `all_directed`, an arc both ways is a cycle."""

@@ -87,17 +87,20 @@ class _Drawing:
         for tails, sign, heads in zip(ends, signs, ends[1:]):
             attributes = {"dir": "forward" if sign == "->" else "none"} | defaults | own
             self.links += [_Link(tail, head, attributes, sign.line) for tail, head in product(tails, heads)]
-        if not signs and parts[0].data == "node" and own.get("label", r"\N") != r"\N":
-            self.labels[ends[0][0]] = own["label"]
+        if not signs and parts[0].data == "nodes" and own.get("label", r"\N") != r"\N":
+            self.labels |= dict.fromkeys(ends[0], own["label"])
         return [node for end in ends for node in end]
 
     def _read_end(self, end: Any, defaults: Attributes, depth: int) -> list[str]:
         if end.data == "subgraph":
             return list(dict.fromkeys(self.read_body(end.children[-1], defaults, depth + 1)))
-        name = end.children[0]  # any others are its port
+        return [self._read_node(node) for node in end.children]
+
+    def _read_node(self, tree: Any) -> str:
+        name = tree.children[0]  # any others are its port
         node = _text(name)
         self.lines.setdefault(node, name.children[0].line)
-        return [node]
+        return node
 
 
 def _attributes(tree: Any) -> Iterator[tuple[str, str]]:

@@ -1,12 +1,12 @@
 """A table with a row for each arc: bnlearn's `arcs`, or pandas's edge list."""
 
-from bnkl_cli.formats.graphs.builder import GraphBuilder
-from bnkl_cli.formats.graphs.delimited import first_rows, number, rows_of
+from bnkl_cli.formats.graphs.builder import EDGE_MARKS, GraphBuilder
+from bnkl_cli.formats.graphs.delimited import Row, first_rows, number, rows_of
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.model.dag import BareGraph
 from bnkl_cli.wording import counted, listed
 
-_HEADINGS = (("from", "to"), ("source", "target"), ("parent", "child"))
+_HEADINGS = (("from", "to"), ("source", "target"), ("parent", "child"), ("cause", "effect"))
 _HARMLESS = ("", "weight", "strength")
 
 
@@ -36,8 +36,6 @@ def read(file: InputFile) -> BareGraph:
         raise builder.error(
             "this is the strength of every possible arc, and not yet a graph. Save the arcs of averaged.network()."
         )
-    if unread := [heading for at, heading in enumerate(headings) if at not in ends and heading not in _HARMLESS]:
-        builder.warn(f"took each row as an arc, whatever it has under {listed(unread)}.")
     for line, cells in rows:
         if len(cells) != len(headings):
             raise builder.error(
@@ -45,11 +43,22 @@ def read(file: InputFile) -> BareGraph:
                 "and quote names that hold the delimiter.",
                 line,
             )
+    others = [at for at in range(len(headings)) if at not in ends and headings[at] not in _HARMLESS]
+    marks = next((at for at in others if _holds_marks(rows, at)), None)
+    if unread := [headings[at] for at in others if at != marks]:
+        builder.warn(f"took each row as an arc, whatever it has under {listed(unread)}.")
+    for line, cells in rows:
         parent = cells[ends[0]]
         child = cells[ends[1]]
         if "weight" in headings and number(cells[headings.index("weight")]) == 0:  # a matrix in long form
             builder.node(parent, line)
             builder.node(child, line)
+        elif marks is not None:
+            builder.join(parent, cells[marks].lower(), child, line)
         else:
             builder.arc(parent, child, line)
     return builder.build()._replace(lists_nodes=False)
+
+
+def _holds_marks(rows: list[Row], column: int) -> bool:
+    return all(row.cells[column].lower() in EDGE_MARKS for row in rows)

@@ -49,11 +49,4 @@ def _read_edge(builder: GraphBuilder, text: str, line: int) -> None:
         if clean_name(name) not in builder.positions:
             hint = did_you_mean(name, builder.positions)
             raise builder.error(f"{shortened(name)} is not among the graph's nodes.{hint}", line)
-    if mark == "-->":
-        builder.arc(left, right, line)
-    elif mark == "<--":
-        builder.arc(right, left, line)
-    elif mark == "---":
-        builder.edge(left, right, line)
-    else:
-        raise builder.not_a_class(f"{left} {mark} {right}", line)
+    builder.join(left, mark, right, line)
