@@ -6,7 +6,17 @@ from types import ModuleType
 from typing import Any, Protocol
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.graphs import dot, edge_list, matrix, model_string, objects, pairs, tetrad
+from bnkl_cli.formats.graphs import (
+    adjacency_list,
+    dot,
+    edge_list,
+    literal,
+    matrix,
+    model_string,
+    objects,
+    pairs,
+    tetrad,
+)
 from bnkl_cli.formats.input_file import InputFile
 from bnkl_cli.formats.networks.objects import network_of
 from bnkl_cli.formats.networks.reading import NotANetwork, network_in
@@ -47,7 +57,8 @@ def graph_or_network(item: object, name: str) -> BareGraph | Network | None:
     if isinstance(item, Network):
         return item
     if isinstance(item, str) and is_model_string(item):
-        return model_string.parsed(Source(name, item))
+        form = literal if literal.is_literal(item) else model_string
+        return form.parsed(Source(name, item))
     if isinstance(item, str | bytes | os.PathLike):
         return _in_file(InputFile(os.fsdecode(item)))
     if (text := objects.text_of(item)) is not None:
@@ -56,7 +67,7 @@ def graph_or_network(item: object, name: str) -> BareGraph | Network | None:
 
 
 def form_of(file: InputFile) -> ModuleType | None:
-    for form in model_string, dot, tetrad, edge_list, matrix:
+    for form in literal, model_string, dot, tetrad, adjacency_list, edge_list, matrix:
         if form.recognises(file):
             return form
     if file.syntax in ("r", "json"):

@@ -72,6 +72,9 @@ DIRECTED = [
     "Graph Nodes: A; B; C; D\nGraph Edges:\n1. A --> C\n2. B --> C\n",
     '"Cause","Effect"\n"A","C"\n"B","C"\n',
     "digraph { A, B, C [shape=box]; A, B -> C }",
+    '[["A", "C"], ["B", "C"]]',
+    "[('A', 'C'),\n ('B', 'C', {'weight': 1})]\n",
+    "[[0, 0, 1, 0], [0, 0, 1, 0], [0, 0, 0, 0], [0, 0, 0, 0]]",
     "digraph { A -> C; B -> C }",
     '// note\nSTRICT DiGraph network {\n rankdir=LR node [shape=box]\n {A B} -> "C":n:w [weight=1][x=y] /* } */ }',
     "digraph { C -> A [dir=back]; B -> C; A -> D [style=invis]; {edge [dir=none]} A -> C }",
@@ -123,6 +126,9 @@ def test_a_graph_may_have_no_arcs(write, text):
         (",A,B\nA,,1\nB,,\n", "line 2: cell 2 is empty, and not a number. Write 0"),
         ("0,1\n1,2\n2,3\n", "line 1: 0,1 could be an arc, or the header"),
         ("from,to,type\nA,B,o->\n", "line 2: A o-> B is neither"),
+        ("[[0. 1.]\n [0. 0.]]", "neither pairs of names nor a square matrix"),
+        ("[('A', 'B'), 7]", "neither pairs"),
+        ("#a\n# GMT now\n#\nA 1\nC {}\nC 0\n", "multiline adjacency list"),
         ("[A|B][B|A][C][D]", "cycle"),
         ("[A][B]\n[A]", "line 2: the node A is declared twice"),
         ("[A][B|E]", "line 1, column 7: E, a parent of B, has no brackets"),
@@ -218,6 +224,9 @@ def test_networkxs_files_are_read_or_named(write):
     graph = networkx.DiGraph([("A", "C", {"weight": 0.5}), ("B", "C", {"weight": 2})])
     for data in True, False, ["weight"]:
         assert arcs_in(write("\n".join(networkx.generate_edgelist(graph, data=data)))) == COLLIDER
+    networkx.write_adjlist(graph, path := write(""))
+    assert arcs_in(path) == arcs_in(str(graph.edges)) == COLLIDER
+    assert "a node and its children" in warnings_of(path)
     for title, lines in {
         "GML": networkx.generate_gml(graph),
         "GraphML": networkx.generate_graphml(graph),
