@@ -13,9 +13,13 @@ from bnkl_cli.formats.tables.text import Text
 from bnkl_cli.model.names import clean_name
 from bnkl_cli.wording import counted, shortened
 
+_QUOTED = r"""(?:'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+")"""
+_WORD = re.compile(rf"{_QUOTED}|[^\s,]++")
+_BEFORE_COMMENT = re.compile(rf"(?:{_QUOTED}|[^%]|(?<=[^\s,'\"}}])%)*+")
 _PLAIN_ATTRIBUTE = re.compile(
-    r"""@attribute ("[^"]*"|'(?:\\.|[^'\\])*'|\S+)\s+(?:(numeric|real|integer)|string|date)\b.*""", re.IGNORECASE
+    rf"@attribute ({_QUOTED}|[^\s{{]+)\s+(?:(numeric|real|integer)|string|date)\b.*", re.IGNORECASE
 )
+_NOMINAL_ATTRIBUTE = re.compile(rf"@attribute ({_QUOTED}|[^\s{{]+)\s*\{{(.*)\}}", re.IGNORECASE)
 
 
 class Arff(Sheet):
@@ -36,21 +40,42 @@ class Arff(Sheet):
                 self.declared[at] = ()
 
     def _lines(self) -> Iterator[str]:
+        """The file as the library takes it, which is stricter than Weka."""
         for line in self._text:
             self._line += 1
-            self._latest = line.strip()
-            yield self._declaration(self._latest) if self._latest.startswith("@") else self._latest
+            self._latest = _without_comment(line)
+            if self._latest.startswith("@"):
+                yield self._declaration()
+            else:
+                self._latest = _with_commas(self._latest, len(self._numeric))
+                yield self._latest
 
-    def _declaration(self, line: str) -> str:
+    def _declaration(self) -> str:
         """The library takes no tabs or dates, and cuts an integer's decimals: all but states are left as text."""
-        line = " ".join(line.split(None, 1))
+        line = " ".join(self._latest.split(None, 1))
         if line.lower().startswith("@relation"):
             return "@relation any"
         if not line.lower().startswith("@attribute"):
             return line
+        line = self._continued(line)
         plain = _PLAIN_ATTRIBUTE.fullmatch(line)
         self._numeric.append(bool(plain and plain[2]))
-        return f"@attribute {plain[1]} string" if plain else re.sub(r"\{", " {", line, count=1)
+        if plain:
+            return f"@attribute {plain[1]} string"
+        if nominal := _NOMINAL_ATTRIBUTE.fullmatch(line):
+            return f"@attribute {nominal[1]} {{{','.join(_WORD.findall(nominal[2]))}}}"
+        return line
+
+    def _continued(self, line: str) -> str:
+        """A long list of states may start on the next line, and run on over more."""
+        pieces = [line]
+        while not pieces[-1].endswith("}") and (following := self._text.peek(1)):
+            if following[0].lstrip().startswith("@") or not ("{" in "".join(pieces[:2]) or "{" in following[0]):
+                break
+            self._line += 1
+            if piece := _without_comment(next(self._text)):
+                pieces.append(piece)
+        return " ".join(pieces)
 
     def batches(self, positions: Collection[int]) -> Iterator[Batch]:
         records = ((self._line, [cell or "" for cell in row]) for row in self._rows)
@@ -82,3 +107,18 @@ class Arff(Sheet):
             if states and row[at] is not None and row[at] not in states:
                 return f", column {self.headings[at]}: {shortened(row[at])} is not among the declared states."
         return ": a cell is not among the declared states."
+
+
+def _without_comment(line: str) -> str:
+    """A % that is quoted, or that follows a letter or a digit, starts none."""
+    if "%" in line and (before := _BEFORE_COMMENT.match(line)):
+        line = before[0]
+    return line.strip()
+
+
+def _with_commas(row: str, width: int) -> str:
+    """Weka splits a row at blanks as at commas, and takes any number of them as one."""
+    if row.count(",") == width - 1 or "{" in row:
+        return row
+    cells = _WORD.findall(row)
+    return ",".join(cells) if len(cells) == width else row

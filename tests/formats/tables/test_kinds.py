@@ -147,3 +147,20 @@ def test_mutated_files_end_in_a_fit_or_a_clear_error(write, kind):
             assert fit(write(mutated(content, chance), "mutant"), DAG).nodes
         except BnklError as error:
             assert "mutant" in str(error) or "continuous parent" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("states", "rows"),
+    [
+        ("{'5 %' b} % a remark", "'5 %' 1\nb\t2\nb  6 % another\n"),
+        ("\n  {'5 %',\n\n% a remark\n  b,\n}", "'5 %',1,\nb,,2\nb,\t6\n"),
+    ],
+)
+def test_arff_is_taken_as_loosely_as_weka_takes_it(write, states, rows):
+    text = f"@relation r\n@attribute A {states}\n@attribute X real % cm\n@data\n{rows}"
+    network = fit(write(text), "[A][X]")
+    assert network.variables[0].states == ("5 %", "b")
+    assert network.nodes[0].table == pytest.approx([1 / 3, 2 / 3])
+    assert network.nodes[1].coefficients == pytest.approx([3])
+    with pytest.raises(InputError, match=f"line {len(text.splitlines()) + 1}, column A: c is not among"):
+        fit(write(text + "c 1\n"), "[A][X]")
