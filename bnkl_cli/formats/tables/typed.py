@@ -93,8 +93,14 @@ def _label(value: object) -> str:
 
 def _from_series(series: "pandas.Series[Any]") -> pa.Array:
     if series.dtype.kind in "iuf":
-        return _plain(pa.array(np.asarray(series)))
-    codes, values = series.factorize()
+        numbers = np.asarray(series)
+        if numbers.itemsize > 8 or not numbers.dtype.isnative:  # Arrow takes neither
+            numbers = numbers.astype(float)
+        return _plain(pa.array(numbers))
+    try:
+        codes, values = series.factorize()
+    except TypeError:
+        raise InputError(f"the DataFrame, column {series.name}: its cells are nested. Flatten it.") from None
     cells = [as_cell(value) for value in values]
     if (codes < 0).any():
         codes = np.where(codes < 0, len(cells), codes)

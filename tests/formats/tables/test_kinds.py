@@ -69,7 +69,15 @@ def test_each_kind_gives_what_its_csv_gives(bnkl, write, kind):
 
 
 @pytest.mark.parametrize(
-    "types", [{}, object, {"Wet": "boolean", "Size": "Int64", "X": "Float64"}, {"Size": "category"}]
+    "types",
+    [
+        {},
+        object,
+        {"Wet": "boolean", "Size": "Int64", "X": "Float64"},
+        {"Size": "category"},
+        {"X": np.longdouble},
+        {"X": ">f8"},
+    ],
 )
 def test_a_frame_gives_what_its_csv_gives(write, types):
     assert summary(fit(FRAME.astype(types), DAG)) == summary(fit(write(FRAME.to_csv()), DAG))
@@ -129,6 +137,7 @@ def test_errors_name_the_row_and_the_column(write):
         (pd.DataFrame({"X": [1.5, np.inf, 2.5]}), "row 1, column X: inf is not a number"),
         (write(bad.to_parquet()), "row 3, column X: oops"),
         (write(pd.DataFrame({"X": [[1], [2]]}).to_parquet()), "column X: its cells are nested"),
+        (pd.DataFrame({"X": [[1], [2]]}), "column X: its cells are nested"),
         (write(as_workbook({"S": bad}, startrow=3)), "row 7, column X: oops"),
         (write(header + "x,oops\n"), "line 6, column X: oops"),
         (write(header + "y,2\n"), "line 6, column A: y is not among the declared states"),
