@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -18,6 +19,17 @@ from bnkl_cli.model.data import DataLike
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PARQUET = b"PAR1\x15"  # with the first byte of what follows, as PAR1 could also be a heading
+_BYTES_SEARCHED = 64
+_OTHER_KINDS = {
+    "an R file": rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\0\0\0",
+    "Feather": rb"ARROW1\0|FEA1\0",
+    "a Python pickle": rb"\x80[\x02-\x05]",
+    "NumPy's binary format": rb"\x93NUMPY",
+    "Stata's format": rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01\0",
+    "SPSS's format": rb"\$FL[23]@",
+    "JSON": rb'\[?\s*\{\s*"[^"]*"\s*:',
+    "HTML or XML": rb"(?i)\s*<(\?xml|!doctype|html|table)\b",
+}
 
 
 @contextmanager
@@ -28,7 +40,7 @@ def opened_sheet(source: DataLike, name: str, labels: Labels) -> Iterator[Sheet]
         return
     path, chosen = split_choice(os.fspath(source))
     with opened(path) as stream:
-        start = stream.peek(len(_PARQUET))
+        start = stream.peek(_BYTES_SEARCHED)
         if start.startswith(_WORKBOOK):
             from bnkl_cli.formats.tables.workbook import Workbook
 
@@ -38,7 +50,14 @@ def opened_sheet(source: DataLike, name: str, labels: Labels) -> Iterator[Sheet]
         elif start.startswith(_PARQUET):
             yield Parquet(_seekable(stream), name)
         else:
+            _refuse_other_kinds(start, name)
             yield _from_text(Text(stream, name), labels)
+
+
+def _refuse_other_kinds(start: bytes, name: str) -> None:
+    for title, signature in _OTHER_KINDS.items():
+        if re.match(signature, start):
+            raise InputError(f"{name}: this is {title}, which bnkl does not read as data. Save the table as CSV.")
 
 
 def _seekable(stream: Any) -> Any:

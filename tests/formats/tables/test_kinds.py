@@ -173,3 +173,13 @@ def test_arff_is_taken_as_loosely_as_weka_takes_it(write, states, rows):
     assert network.nodes[1].coefficients == pytest.approx([3])
     with pytest.raises(InputError, match=f"line {len(text.splitlines()) + 1}, column A: c is not among"):
         fit(write(text + "c 1\n"), "[A][X]")
+
+
+@pytest.mark.parametrize(
+    ("method", "title"),
+    [("feather", "Feather"), ("pickle", "a Python pickle"), ("stata", "Stata"), ("json", "JSON"), ("html", "HTML")],
+)
+def test_other_kinds_of_table_are_named(write, method, title):
+    getattr(FRAME[["X"]], f"to_{method}")(path := write(""))
+    with pytest.raises(InputError, match=f"this is {title}.* Save the table as CSV"):
+        fit(path, "[X]")
