@@ -16,7 +16,7 @@ from bnkl_cli.model.network import Array, Variable
 from bnkl_cli.wording import did_you_mean, listed, shortened
 
 _MISSING_STATE = -1
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 class BadCell(Exception):
@@ -107,6 +107,8 @@ class NumberReader:
     def __init__(self, missing: MissingMarks, *, comma_is_decimal: bool) -> None:
         self._missing, self._comma_is_decimal = missing, comma_is_decimal
         self._decimal_mark: str | None = None
+        self._expects_commas = comma_is_decimal
+        self.doubtful: str | None = None  # a number whose point may mark thousands
 
     def read(self, column: pa.Array) -> Values:
         numbers = self._plain_numbers(column)
@@ -149,6 +151,8 @@ class NumberReader:
     def _find_decimal_mark(self, column: pa.Array) -> None:
         marked = column.filter(compute.match_substring_regex(column, "[.,]")).to_pylist()
         self._settle_commas(marked)
+        if self._expects_commas and marked and all("." in cell and _THOUSANDS.fullmatch(cell) for cell in marked):
+            self.doubtful = marked[0]
         for cell in marked:
             if self._decimal_mark is None:
                 self._number(cell)

@@ -17,6 +17,8 @@ MOST_NUMERIC_STATES = 20
 MOST_STATES = 1000
 ROWS_THAT_SETTLE = 50
 _SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "average"}
+# As databases, pandas, Hugin, SAS and a spreadsheet's failed formulas mark them.
+_LIKELY_GAP = re.compile(r"\\N|NaT|<EMPTY>|\.|-{3,}|#[A-Z/0]+[!?]")
 # As a spreadsheet formats them: (0.7), 0.7-, $1,200.50, 12%.
 _FORMATTED_NUMBER = re.compile(r"\(?[-+−]?[$€£¥]? ?\d+([ ,.'\u00a0\u202f]\d{3})*([.,]\d+)? ?[%$€£]?[-)]?")
 
@@ -50,6 +52,8 @@ def guess_variables(
             if states and all(as_number(state) is not None for state in states):
                 coded.append(name)
         variables.append(Variable(name, states))
+    if len(spellings) > 1 and all(sheet.headings[at] in cells for at, cells in spellings.items()):
+        warnings.append(f"{table.name}: each heading was kept as a state. If the header is repeated, remove it.")
     if coded:
         warnings.append(
             f"{table.name}: took {listed(coded)} as discrete, for holding only a few whole numbers. "
@@ -121,6 +125,8 @@ def _doubts(states: tuple[str, ...]) -> list[str]:
     words = [state for state in states if as_number(state) is None]
     if summary := _SUMMARY_ROWS & by_case.keys():
         doubts.append(f"{by_case[min(summary)]} was kept as a state. If it is a summary row, remove it.")
+    elif marks := [state for state in states if _LIKELY_GAP.fullmatch(state)]:
+        doubts.append(f"kept {listed(marks)} as a state. If it marks a gap, name it in --missing.")
     elif 0 < 2 * len(words) < len(states):
         doubts.append(f"kept {listed(words)} as a state among numbers. If it marks a gap, name it in --missing.")
     return doubts

@@ -100,6 +100,8 @@ class RowReader:
                 f"{name}: the states of {self._names(nameless)} have no names in the network, so the cells "
                 "were taken as their positions."
             )
+        if number := self._numbers.doubtful:
+            warnings.append(f"{name}: took the point in {number} as decimal. If it marks thousands, save without it.")
         if self._marks:
             marks = listed(f"{mark or 'empty'} ({count:,})" for mark, count in self._marks.most_common())
             warnings.append(

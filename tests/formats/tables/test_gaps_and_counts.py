@@ -150,3 +150,21 @@ def test_the_trace_shows_only_a_nodes_own_rows(bnkl, write):
 def test_marks_and_counts_need_a_table(bnkl):
     assert "--weights is for a table" in bnkl.error("entropy", "asia.bif", "--weights", "n")
     assert "--missing is for a table" in bnkl.error("compare", "asia.bif", "asia.bif", "--missing", "?")
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("A,B\nx,u\nA,B\ny,v\n", "If the header is repeated"),
+        ("A,B\nx,u\n\\N,v\n", "column A: kept \\N as a state"),
+        ("A,B\nx,u\ny,#REF!\n", "column B: kept #REF! as a state"),
+        ("A;B\nx;1.250\ny;987\nx;12.500\n", "took the point in 1.250 as decimal"),
+    ],
+)
+def test_a_reading_that_may_not_be_the_one_meant_gets_a_warning(write, text, warning):
+    assert warning in " ".join(fit(write(text), "[A][B]").warnings)
+
+
+@pytest.mark.parametrize("text", ["A,B\nx,u\nA,-\n", "A;B\nx;1.250\ny;0.987\n", "A,B\nx,1.250\ny,987\n"])
+def test_its_harmless_neighbours_get_none(write, text):
+    assert not fit(write(text), "[A][B]").warnings
