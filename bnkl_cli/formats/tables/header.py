@@ -1,6 +1,7 @@
 """Finds the header of a data table, its delimiter, and whether R has put a name before each row."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from operator import itemgetter
@@ -13,6 +14,7 @@ LINES_SEARCHED = 100
 # On a tie the first wins, so that a lone column may hold decimal commas.
 _DELIMITERS = ";\t,| "
 _ROWS_SAMPLED = 20
+_NUMBERS = re.compile(r"(?:[-+.\de\s,;|]|nan)++")
 
 
 class Header(NamedTuple):
@@ -64,9 +66,15 @@ def _could_be_title(first: Header, later: Header) -> bool:
 
 def readings(top: list[str], line: int) -> Iterator[Header]:
     """The record that starts on this line, by each delimiter that it might have."""
+    yield from _by_each_delimiter(top, line, top[line])
+    if top[line].startswith("# ") and line + 1 < len(top) and _NUMBERS.fullmatch(top[line + 1]):
+        yield from _by_each_delimiter(top, line, top[line].removeprefix("# "))  # as NumPy's savetxt writes a header
+
+
+def _by_each_delimiter(top: list[str], line: int, text: str) -> Iterator[Header]:
     for delimiter in _DELIMITERS:
-        if delimiter == _DELIMITERS[0] or delimiter in top[line].strip():
-            reader = csv.reader(top[line:], delimiter=delimiter, skipinitialspace=True)
+        if delimiter == _DELIMITERS[0] or delimiter in text.strip():
+            reader = csv.reader([text, *top[line + 1 :]], delimiter=delimiter, skipinitialspace=True)
             try:
                 header = Header(next(reader), delimiter, line, line + reader.line_num)
             except csv.Error:

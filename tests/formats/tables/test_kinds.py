@@ -183,3 +183,9 @@ def test_other_kinds_of_table_are_named(write, method, title):
     getattr(FRAME[["X"]], f"to_{method}")(path := write(""))
     with pytest.raises(InputError, match=f"this is {title}.* Save the table as CSV"):
         fit(path, "[X]")
+
+
+@pytest.mark.parametrize("delimiter", " ,\t")
+def test_numpy_comments_its_header(write, delimiter):
+    np.savetxt(path := write(""), [[0.5, 1.5], [1.5, 4.5]], delimiter=delimiter, header=delimiter.join("AB"))
+    assert [node.coefficients.item() for node in fit(path, "[A][B]").nodes] == pytest.approx([1, 3])
