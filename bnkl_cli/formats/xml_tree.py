@@ -9,6 +9,8 @@ from bnkl_cli.formats.source import MAX_NESTING, Source, error_in, too_deep
 from bnkl_cli.formats.syntax import as_numbers
 from bnkl_cli.model.network import Array
 
+_AGRUM_TEXT = re.compile(r"(?m)^[ \t]*+<(NAME|OUTCOME|PROPERTY|FOR|GIVEN)>(.*)</\1>$")
+
 
 class Element(NamedTuple):
     """Tags and attribute names are in lower case."""
@@ -45,6 +47,21 @@ class Element(NamedTuple):
 
 
 def parse(source: Source) -> Element:
+    try:
+        return _tree(source)
+    except InputError:
+        if "software aGrUM" not in source.text:
+            raise
+    # pyAgrum writes a state like <5 as it is, which XML forbids.
+    return _tree(source._replace(text=_AGRUM_TEXT.sub(_escaped, source.text)))
+
+
+def _escaped(element: re.Match[str]) -> str:
+    tag, text = element.groups()
+    return f"<{tag}>{text.replace('&', '&amp;').replace('<', '&lt;')}</{tag}>"
+
+
+def _tree(source: Source) -> Element:
     # The text is decoded already, and old files write the declaration in a way that XML forbids.
     declaration = re.match(r"\s*<\?xml\s[^>]*>", source.text, re.IGNORECASE)
     start = declaration.end() if declaration else 0

@@ -289,3 +289,16 @@ def test_mutated_files_end_in_a_result_or_a_clear_error(write, source):
             assert "mutant" in str(error)
             refused += 1
     assert refused
+
+
+def test_pyagrum_leaves_signs_unescaped_in_xml(tmp_path):
+    import pyagrum
+
+    network = pyagrum.BayesNet()
+    network.add(pyagrum.LabelizedVariable("R&D", "", ["<5", ">=5"]))
+    network.add("B", 3)
+    network.addArc("R&D", "B")
+    network.generateCPTs()
+    pyagrum.saveBN(network, path := str(tmp_path / "signs.bifxml"))
+    assert load(path).variables[0][:2] == ("R&D", ("<5", ">=5"))
+    assert kl(network, path).value == pytest.approx(0, abs=1e-9)
