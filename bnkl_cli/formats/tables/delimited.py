@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,15 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from bnkl_cli.errors import InputError
-from bnkl_cli.formats.tables.header import LINES_SEARCHED, find_header, has_row_names, no_header, readings, rows_below
+from bnkl_cli.formats.tables.header import (
+    LINES_SEARCHED,
+    Header,
+    find_header,
+    has_row_names,
+    no_header,
+    readings,
+    rows_below,
+)
 from bnkl_cli.formats.tables.sheet import FEWEST_ROWS, MOST_ROWS, Batch, Sheet, batches_of
 from bnkl_cli.formats.tables.spelling import Labels
 from bnkl_cli.formats.tables.text import Text
@@ -21,6 +29,8 @@ from bnkl_cli.wording import counted
 
 BLOCK_LENGTH = 3 * 1024**2
 MAX_BLOCK_LENGTH = 16 * 1024**2
+_CELLS_SAMPLED = 100_000
+_CODES = pa.dictionary(pa.int32(), pa.string())
 _BLANK_ROW = re.compile(r'\n[ \t,;|"]*\n')
 
 
@@ -45,7 +55,7 @@ class Delimited(Sheet):
         self.comma_is_decimal = header.delimiter == ";"
         self.headings = ["", *header.cells] if self._has_row_names(top) else header.cells
         self._width = 1 + max(at for at, heading in enumerate(self.headings) if heading.strip())
-        self._first_rows = rows_below(top, header, LINES_SEARCHED)
+        self._repeating = _repeating_columns(top, header, self._width)
         row_length = sum(map(len, top)) // len(top)
         self._block_length = min(max(BLOCK_LENGTH, FEWEST_ROWS * row_length), MOST_ROWS * row_length, MAX_BLOCK_LENGTH)
         self._line = header.next_line  # how many have been read
@@ -84,7 +94,7 @@ class Delimited(Sheet):
 
     def _arrow_options(self, positions: Collection[int]) -> dict[str, Any]:
         names = [str(at) for at in range(len(self.headings))]
-        types = {names[at]: self._quickest_type(at) for at in positions or [0]}
+        types = {names[at]: _CODES if at in self._repeating else pa.string() for at in positions or [0]}
         return {
             "read_options": arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**30),
             "parse_options": arrow_csv.ParseOptions(delimiter=self._header.delimiter),
@@ -93,21 +103,12 @@ class Delimited(Sheet):
             ),
         }
 
-    def _quickest_type(self, at: int) -> pa.DataType:
-        """Either way the cells stay text, so a wrong guess costs only time."""
-        cells = [row[at] for row in self._first_rows if at < len(row)]
-        repeats = 4 * len(set(cells)) <= len(cells)
-        return pa.dictionary(pa.int32(), pa.string()) if repeats else pa.string()
-
     def _by_arrow(self, block: str, options: dict[str, Any]) -> "pa.Table | None":
         block = block.rstrip("\n") + "\n" if block.endswith("\n\n") else block
         if not (block and self._is_regular(block)):
             return None
-        # In Arrow's own memory: its threads can abort the process if they free Python's while that shuts down.
-        copy = pa.BufferOutputStream()
-        copy.write(block.encode("utf-8", "replace"))
         try:
-            table = arrow_csv.read_csv(copy.getvalue(), **options)
+            table = arrow_csv.read_csv(_in_arrow(block), **options)
         except pa.ArrowInvalid:
             return None
         return table if table.num_rows == block.count("\n") else None
@@ -164,3 +165,17 @@ class Delimited(Sheet):
                     raise InputError(f"{fault} Is a quote left open?")
                 if not any("runs on over" in warning for warning in self.warnings):
                     self.warnings.append(f"{fault} It was read as one cell, as were any others like it.")
+
+
+def _repeating_columns(top: list[str], header: Header, width: int) -> set[int]:
+    """Those that are quicker to read as codes. Either way the cells stay text, so a wrong guess costs only time."""
+    rows = rows_below(top, header, max(20, _CELLS_SAMPLED // width))
+    return {at for at, cells in enumerate(zip_longest(*rows)) if 4 * len(set(cells)) <= len(cells)}
+
+
+def _in_arrow(block: str) -> pa.Buffer:
+    """A copy in Arrow's own memory: its threads can abort the process if they free Python's while that shuts down."""
+    data = block.encode("utf-8", "replace")
+    copy = pa.allocate_buffer(len(data))
+    pa.FixedSizeBufferWriter(copy).write(data)
+    return copy

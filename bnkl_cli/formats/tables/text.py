@@ -44,7 +44,8 @@ class Text:
 
     def block(self, length: int) -> str:
         """Whole lines, of about this length in all. It is empty at the end."""
-        block = "".join([*self._peeked, self._text.read(length), self._rest_of_line()])
+        unread = max(length - sum(map(len, self._peeked)), 0)
+        block = "".join([*self._peeked, self._text.read(unread), self._rest_of_line()])
         self._peeked.clear()
         self.report_progress()
         return _ended(block) if block else ""
