@@ -1,10 +1,11 @@
 """The least KL that a graph with no parameters allows: that of the best network on it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from bnkl_cli.errors import BnklError, InputError, LimitError
-from bnkl_cli.limits import ESTIMATE_INSTEAD
+from bnkl_cli.limits import ESTIMATE_INSTEAD, table_cells
 from bnkl_cli.measures.projection import Singular, structure_terms
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Result, finished
@@ -13,8 +14,10 @@ from bnkl_cli.measures.terms import Terms, cause_count, causes, node_terms
 from bnkl_cli.model.dag import BareGraph, Dag, dag_over
 from bnkl_cli.model.equivalence import structural_hamming_distance
 from bnkl_cli.model.graph import with_descendant_among
-from bnkl_cli.model.network import Network
+from bnkl_cli.model.network import Network, Scope
+from bnkl_cli.wording import counted
 
+TABLE_COPIES = 4  # held while one is made from its marginal
 FAR_BETTER = 2 / 3  # of the KL
 
 
@@ -72,7 +75,18 @@ def _terms(reference: Reference, dag: Dag) -> Terms:
         own if i not in informed and set(own) <= set(parents) else tuple(sorted(parents))
         for i, (own, parents) in enumerate(zip(p.parents, dag.parents))
     ]
+    _check_tables_fit(reference, needed)
     return structure_terms(reference, needed)
+
+
+def _check_tables_fit(reference: Reference, parents: Sequence[Scope]) -> None:
+    """A file of a few arcs can ask for a table of any size."""
+    p = reference.network
+    for i in p.discrete:
+        if parents[i] != p.parents[i]:
+            cells = table_cells(p.shape((*parents[i], i)))
+            task = f"The best table of {p.names[i]}, with {counted(len(parents[i]), 'parent')},"
+            reference.limits.check(task, cells=TABLE_COPIES * cells, work=0, instead="give it fewer parents")
 
 
 def transposition_warnings(reference: Reference, graph: BareGraph, dag: Dag) -> list[str]:

@@ -1,6 +1,7 @@
 """The best parameters for a given graph: a distribution's own conditionals and least-squares regressions."""
 
 import math
+import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,12 +11,15 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.inference.gaussian.least_squares import Unexplained, unexplained
 from bnkl_cli.inference.gaussian.moments import Request
 from bnkl_cli.inference.gaussian.rounding import LostInRounding
+from bnkl_cli.limits import table_cells
 from bnkl_cli.measures.determinism import evidence_of
-from bnkl_cli.measures.methods.sparse import kl_terms, rounded_total
+from bnkl_cli.measures.methods.sparse import discrete_term, rounded_total
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.terms import ROUNDING, Fault, Terms, total_of
-from bnkl_cli.model.network import Array, DiscreteNode, Network, Node, Scope, Variable, exact_nodes
+from bnkl_cli.model.network import Array, DiscreteNode, Network, Scope, Variable, exact_nodes
 from bnkl_cli.wording import listed
+
+BATCHES_IN_MEMORY = 8  # a batch of tables is held in several copies, beside the marginals that are remembered
 
 
 class Singular(InputError):
@@ -50,8 +54,7 @@ def structure_terms(reference: Reference, parents: Sequence[Scope]) -> Terms:
     """
     p = reference.network
     rewired = [i for i in p.order if set(p.parents[i]) != set(parents[i])]
-    best = _best_tables(reference, parents, [i for i in rewired if i in p.discrete])
-    values = kl_terms(reference, best).values
+    values = _discrete_terms(reference, {i: (*parents[i], i) for i in rewired if i in p.discrete})
     requests = {i: request_of(p.variables, i, parents[i]) for i in rewired if i in p.gaussian}
     if not requests:
         return Terms(values, rounded_total(p, parents, rewired, values), [], [])
@@ -70,16 +73,39 @@ def structure_terms(reference: Reference, parents: Sequence[Scope]) -> Terms:
     return Terms(values, rounded_total(p, parents, rewired, values), faults, warnings)
 
 
-def _best_tables(reference: Reference, parents: Sequence[Scope], nodes: list[int]) -> Network:
-    """P, with these discrete nodes given the graph's parents and P's own conditionals on them."""
-    p = reference.network
-    families = {i: (*parents[i], i) for i in nodes}
-    reference.marginals.prepare(families.values())
-    tables: dict[int, Node] = {
-        i: DiscreteNode(parents[i], conditional(reference.marginals.of(family), 1 / p.sizes[i]))
-        for i, family in families.items()
-    }
-    return p.replacing(tables)
+def _discrete_terms(reference: Reference, families: dict[int, Scope]) -> Array:
+    """By node: the term of P's own conditional table on each of these families, and 0 for other nodes."""
+    p, marginals = reference.network, reference.marginals
+    batches = _batches(p, families, reference.limits.max_cells / BATCHES_IN_MEMORY)
+    if len(batches) > 1:
+        marginals.plan(families.values())  # which refuses if they are too much work together
+    values = np.zeros(len(p.nodes))
+    for batch in batches:
+        marginals.prepare([*(families[i] for i in batch), *(p.parents[i] for i in batch)])
+        best = p.replacing({i: _best_table(reference, families[i]) for i in batch})
+        values[batch] = [discrete_term(reference, best, i) for i in batch]
+        del best
+    return values
+
+
+def _batches(p: Network, families: dict[int, Scope], most_cells: float) -> list[list[int]]:
+    """Runs of the nodes whose tables fit in `most_cells` together. A larger table has a run to itself."""
+    batches: list[list[int]] = []
+    room = 0.0
+    for i, family in families.items():
+        cells = table_cells(p.shape(family))
+        if cells > room:
+            batches.append([])
+            room = most_cells
+        batches[-1].append(i)
+        room -= cells
+    return batches
+
+
+def _best_table(reference: Reference, family: Scope) -> DiscreteNode:
+    table = conditional(reference.marginals.of(family), 1 / reference.network.sizes[family[-1]])
+    # A probability that has underflowed must not become a zero that P reaches.
+    return DiscreteNode(family[:-1], np.maximum(table, sys.float_info.min, out=table))
 
 
 def _lost_equations(reference: Reference, requests: dict[int, Request], left: dict[int, Unexplained]) -> list[Fault]:

@@ -1,5 +1,6 @@
 import csv
 import math
+import tracemalloc
 from itertools import permutations
 
 import numpy as np
@@ -157,3 +158,39 @@ def test_what_a_graph_cannot_take_is_said(bnkl, write):
 @pytest.mark.parametrize("text", [ASIA_ARCS, "[asia][tub|asia]", "digraph { asia -> tub }"])
 def test_kl_points_a_graph_to_compare(bnkl, write, text):
     assert "bnkl compare" in bnkl.error("kl", "asia.bif", write(text))
+
+
+def test_a_probability_that_underflows_costs_a_graph_nothing(write):
+    p = write(
+        'node A { states = ("x" "y"); } potential (A) { data = (1 1e-200); }'
+        'node B { states = ("x" "y"); } potential (B | A) { data = ((1 0) (1 1e-200)); }'
+    )
+    assert compare(p, ["[A][B]"]).scored[0].result.value == pytest.approx(0)
+
+
+def chain_and_wide_graph(write, length, width):
+    """The graph is the chain backwards with more parents, less one node's: it costs that link's information."""
+    text = "".join(f'node X{k} {{ states = ("a" "b"); }}' for k in range(length))
+    text += "potential (X0) { data = (0.5 0.5); }"
+    text += "".join(f"potential (X{k} | X{k - 1}) {{ data = ((0.9 0.1) (0.1 0.9)); }}" for k in range(1, length))
+    arcs = [(f"X{j}", f"X{k}") for k in range(1, length) for j in range(k + 1, min(k + 1 + width, length))]
+    return load(write(text)), arcs
+
+
+def test_the_tables_of_a_dense_graph_keep_to_the_memory_limit(write):
+    p, arcs = chain_and_wide_graph(write, 40, 15)
+    compare(p, [arcs[:1]])  # imports are not working memory
+    tracemalloc.start()
+    try:
+        (row,) = compare(p, [arcs], max_memory=2**23).scored
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert row.result.value == pytest.approx(math.log(2) + 0.9 * math.log(0.9) + 0.1 * math.log(0.1))
+    assert peak < 2**23
+
+
+def test_a_graph_with_a_table_beyond_the_memory_limit_is_refused(write):
+    p, arcs = chain_and_wide_graph(write, 25, 20)
+    (failure,) = compare(p, [arcs], max_memory=2**23).failed
+    assert isinstance(failure.error, LimitError) and "X1, with 20 parents, needs 64 MiB" in str(failure.error)

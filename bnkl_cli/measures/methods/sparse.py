@@ -98,7 +98,7 @@ def kl_terms(reference: Reference, q: Network, *, discrete_only: bool = False) -
     faults: list[Fault] = []
     warnings: list[str] = []
     for i in discrete:
-        values[i] = _discrete_term(reference, q, i)
+        values[i] = discrete_term(reference, q, i)
         if values[i] == math.inf:
             family = (*q.parents[i], i)
             faults.append(Fault(i, family, family_marginal(reference, q, i) * (q.discrete[i].table == 0), "zero-in-q"))
@@ -165,7 +165,8 @@ def _table_over(network: Network, i: int, parents: Scope) -> Array:
     return np.broadcast_to(np.expand_dims(table, absent), network.shape((*parents, i)))
 
 
-def _discrete_term(reference: Reference, q: Network, i: int) -> float:
+def discrete_term(reference: Reference, q: Network, i: int) -> float:
+    """It needs P's marginals on the node's parents in P and, if they differ, on its family in Q."""
     p, marginals = reference.network, reference.marginals
     if _is_difference(p, q.parents[i], i):
         cross_entropy = -expectation_of_rows(family_marginal(reference, q, i), log, q.discrete[i].table)
