@@ -12,6 +12,7 @@ from bnkl_cli.measures.methods.row_estimators import (
     refusing_undefined,
 )
 from bnkl_cli.measures.methods.sparse import entropy_terms
+from bnkl_cli.measures.methods.unmet_states import UnmetStates, entropy_depends_on
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.model.data import Data
 from bnkl_cli.model.network import Network
@@ -24,9 +25,11 @@ ROWS_FOR_ENTROPY = 2000  # drawn where the exact one is too costly
 def entropy(reference: Reference, data: Data) -> Estimate:
     p = reference.network
     loss = LogLoss(p)
+    unmet = UnmetStates(p, entropy_depends_on(p))
     chunks = data.chunks(p.variables, entropy_columns(p), optional=range(len(p.nodes)))
-    found = estimate_entropy(p, loss.watching(refusing_undefined(chunks, reference.as_read)), data.name)
-    found = found._replace(log_loss=loss.value)
+    chunks = refusing_undefined(chunks, reference.as_read)
+    found = estimate_entropy(p, unmet.watching(loss.watching(chunks)), data.name)
+    found = unmet.warning_of(found, reference)._replace(log_loss=loss.value)
     return found.warning_first([*data.warnings, *_foreign_rows(reference, loss, data)])
 
 
@@ -34,8 +37,11 @@ def kl(reference: Reference, q: Network, data: Data) -> Estimate:
     p, defined = reference.network, with_placeholders(q)
     estimator = KLEstimator(p, defined, data)
     p_loss, q_loss = LogLoss(p), LogLoss(defined)
+    unmet = UnmetStates(p, estimator.depends_on)
     chunks = data.chunks(p.variables, estimator.columns, optional=range(len(p.nodes)))
-    found = estimator.estimate(q_loss.watching(p_loss.watching(refusing_undefined(chunks, reference.as_read, q))))
+    chunks = refusing_undefined(chunks, reference.as_read, q)
+    found = estimator.estimate(unmet.watching(q_loss.watching(p_loss.watching(chunks))))
+    found = unmet.warning_of(found, reference)
     warnings = [*data.warnings, *_foreign_rows(reference, p_loss, data)]
     if found.by_own_value:
         warnings.append(

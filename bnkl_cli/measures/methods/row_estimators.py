@@ -146,6 +146,11 @@ class KLEstimator:
             self._evidence[i] = Evidence(i, scope, *np.zeros((3, math.prod(p.shape(scope)))))
 
     @property
+    def depends_on(self) -> set[int]:
+        """The variables whose values some term needs."""
+        return {i for scope in self.scopes.values() for i in scope}
+
+    @property
     def row_work(self) -> float:
         """The closed form goes through every state of its node."""
         return STATE_WORK * sum(self._p.sizes[i] for i in self._changed if i not in self.by_own_value)

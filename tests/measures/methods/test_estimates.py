@@ -152,3 +152,17 @@ def test_a_variables_states_count_as_work(write):
     assert kl(die(2, 0.5), die(2, 0.1), **options).value > 0
     with pytest.raises(LimitError, match="fewer `samples`"):
         kl(die(2000, 0.5), die(2000, 0.1), **options)
+
+
+def test_a_table_that_lacks_a_state_is_warned_of(write):
+    def network(given_rare):
+        return write(
+            'node A { states = ("usual" "rare"); } potential (A) { data = (0.99 0.01); }'
+            f'node B {{ states = ("x" "y"); }} potential (B | A) {{ data = ((0.5 0.5) ({given_rare})); }}'
+        )
+
+    p, q = network("0.9 0.1"), network("0.1 0.9")
+    lacking, whole = write("A,B\nusual,x\nusual,y\nNA,y\n"), write("A,B\nusual,x\nrare,x\n")
+    for measure, networks in (kl, (p, q)), (entropy, (p,)):
+        assert "No row met A = rare" in " ".join(measure(*networks, data=lacking).warnings)
+        assert "No row met" not in " ".join(measure(*networks, data=whole).warnings)
