@@ -6,6 +6,7 @@ import signal
 import sys
 from enum import IntEnum
 from importlib import import_module
+from itertools import pairwise
 from typing import Any
 
 import click
@@ -66,19 +67,34 @@ class _Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
+        arguments = list(ctx.args)
         try:
             return super().invoke(ctx)
+        except click.UsageError as error:
+            if _asks_for_markdown(arguments):
+                from bnkl_cli.report.markdown import error_markdown
+
+                click.echo(error_markdown(error.format_message()), nl=False)  # not to -o, which may be the mistake
+            raise
         except (click.ClickException, click.exceptions.Exit):
             raise
         except BrokenPipeError:  # of a named pipe, as -o may be
             raise click.exceptions.Exit(CLOSED_PIPE) from None
         except (Exception, KeyboardInterrupt) as error:
-            message, code = _explained(error)
+            message, code = explained(error)
+            if code == Exit.BUG and os.environ.get("BNKL_DEBUG"):
+                sys.excepthook(type(error), error, error.__traceback__)
         say("Error", message)
         raise click.exceptions.Exit(code)
 
 
-def _explained(error: BaseException) -> tuple[str, Exit]:
+def _asks_for_markdown(arguments: list[str]) -> bool:
+    """Told from the bare words, as they could not be parsed."""
+    return "--format=markdown" in arguments or ("--format", "markdown") in pairwise(arguments)
+
+
+def explained(error: BaseException) -> tuple[str, Exit]:
+    """Its message, and the exit code."""
     if isinstance(error, BnklError):
         return str(error), exit_for(error)
     if isinstance(error, MemoryError):
@@ -87,8 +103,6 @@ def _explained(error: BaseException) -> tuple[str, Exit]:
         return "interrupted.", Exit.INTERRUPTED
     if isinstance(error, OSError):
         return f"{error.filename or 'input or output'}: {error.strerror or error}.", Exit.BAD_INPUT
-    if os.environ.get("BNKL_DEBUG"):
-        sys.excepthook(type(error), error, error.__traceback__)
     return f"a bug in bnkl: {error!r}. Please report it; BNKL_DEBUG=1 shows where it happened.", Exit.BUG
 
 

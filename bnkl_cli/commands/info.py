@@ -7,6 +7,7 @@ from bnkl_cli.commands.streams import say
 from bnkl_cli.errors import BnklError
 from bnkl_cli.limits import Limits
 from bnkl_cli.measures.description import Description, describe
+from bnkl_cli.report.blocks import error_blocks
 from bnkl_cli.report.descriptions import description_blocks, description_record, description_rows
 from bnkl_cli.report.progress_bar import progress_bar
 
@@ -40,8 +41,11 @@ def info(
             except BnklError as error:
                 failed.append((path, error))
     errors = [{"path": path, "error": str(error)} for path, error in failed]
+    blocks = [block for one in found for block in description_blocks(one)]
+    if form == "markdown":
+        blocks += [block for path, error in failed for block in error_blocks(path, str(error))]
     report = Report(
-        blocks=lambda: [block for one in found for block in description_blocks(one)],
+        blocks=lambda: blocks,
         record=lambda: {"networks": [*map(description_record, found), *errors]},
         warnings=[warning for one in found for warning in one.warnings],
         rows=lambda: [row for one in found for row in description_rows(one)] + errors,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import click
 
-from bnkl_cli.commands import Exit
+from bnkl_cli.commands import Exit, explained
 from bnkl_cli.commands.streams import say
 from bnkl_cli.errors import BnklError
 from bnkl_cli.formats.output import STDOUT, write_text
@@ -67,12 +67,15 @@ def reporting_errors(form: str, output: str | None = None) -> Iterator[None]:
     """In Markdown an error is the report too, so that a job's summary is never blank. `output` is the report's file."""
     try:
         yield
-    except BnklError as error:
+    except click.UsageError:  # it has its report already, like those that the parser raises
+        raise
+    except Exception as error:
         if form == "markdown":
             from bnkl_cli.report.markdown import error_markdown
 
+            message, _ = explained(error)
             with suppress(BnklError):  # the first error is the one to tell
-                write_text(output or STDOUT, [error_markdown(str(error))])
+                write_text(output or STDOUT, [error_markdown(message)])
         raise
 
 

@@ -63,6 +63,11 @@ def equation_text(equation: Equation) -> str:
     return " = ".join(side for side in sides if side)
 
 
+def error_blocks(label: str, message: str) -> list[Block]:
+    """For one file among several."""
+    return [Heading(f"Error in {label}"), *map(str.strip, message.split("\n"))]
+
+
 def step_blocks(steps: Sequence[Step]) -> list[Block]:
     blocks: list[Block] = []
     for number, step in enumerate(steps, start=1):

@@ -8,7 +8,7 @@ from bnkl_cli.measures.ranking import Ranking
 from bnkl_cli.measures.result import Result, Smoothing
 from bnkl_cli.measures.scoring import Scored
 from bnkl_cli.measures.steps import Cell, Grid
-from bnkl_cli.report.blocks import Block, Facts, Heading, Headline, step_blocks
+from bnkl_cli.report.blocks import Block, Facts, Heading, Headline, error_blocks, step_blocks
 from bnkl_cli.report.records import (
     ALWAYS,
     OF_ESTIMATES,
@@ -54,7 +54,7 @@ def ranking_blocks(ranking: Ranking, *, by_node: bool, with_errors: bool, verdic
     blocks: list[Block] = [headline, Facts(facts), *_grids(ranking, prefix)]
     if with_errors:
         for failure in failed:
-            blocks += [Heading(f"Error in {failure.label}"), *map(str.strip, str(failure.error).split("\n"))]
+            blocks += error_blocks(failure.label, str(failure.error))
     listed_here = [] if by_node else [(row.label, row.result) for row in scored]
     listed_here += [(f"{row.label} (reverse)", row.reverse) for row in scored if row.reverse]
     has_more = not by_node and any(len(row.result.causes) > 1 for row in scored)

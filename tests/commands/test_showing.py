@@ -1,5 +1,6 @@
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -58,3 +59,18 @@ def test_percentages_line_up_as_numbers(bnkl):
 def test_the_mass_of_a_zero_that_no_row_met_is_no_share_of_the_rows(bnkl):
     shown = bnkl("kl", "asia.bif", "asia-fitted.bif", "--method", "monte-carlo", "--samples", 10, "--seed", 1).stdout
     assert "≈ P's mass" in shown and "0.000500" in shown
+
+
+@pytest.mark.parametrize("form", [["--format", "markdown"], ["--format=markdown"]])
+def test_in_markdown_bad_usage_is_the_report(bnkl, form):
+    assert "'' is not a number" in bnkl("kl", "asia.bif", "asia.bif", "--fail-above", "", *form, exit=2).stdout
+
+
+@pytest.mark.parametrize(("error", "exit", "words"), [(MemoryError, 3, "ran out of memory"), (KeyError, 70, "a bug")])
+def test_in_markdown_an_unforeseen_error_is_the_report(bnkl, monkeypatch, error, exit, words):
+    monkeypatch.setattr("bnkl_cli.measures.methods.sparse.kl_terms", Mock(side_effect=error))
+    assert words in bnkl("kl", "asia.bif", "asia.bif", "--format", "markdown", exit=exit).stdout
+
+
+def test_in_markdown_info_reports_its_bad_files(bnkl):
+    assert "#### Error in nope.bif" in bnkl("info", "asia.bif", "nope.bif", "--format", "markdown", exit=2).stdout
