@@ -31,6 +31,7 @@ from bnkl_cli.report.results import (
 )
 from bnkl_cli.wording import counted, figure, magnitude
 
+BARE = "bare graph"
 LEAST_KL = (
     "A bare graph scores the least KL that it allows: that of the best network on it. "
     "To score it with fitted parameters: --fit DATA."
@@ -116,9 +117,18 @@ def _grids(ranking: Ranking, prefix: str) -> list[Block]:
     """The values, and then the graphs' scores."""
     scored = ranking.scored
     heads: list[Cells] = [{"#": rank, "Q": row.label.removeprefix(prefix)} for rank, row in enumerate(scored, start=1)]
-    all_bare = bool(scored) and all(row.graph_only for row in scored)
-    title = "least KL" if all_bare else _symbol(ranking)
-    values = [head | _value_cells(ranking, row, title, all_bare) for head, row in zip(heads, scored)]
+    networks = [row for row in scored if not row.graph_only]
+    title = "least KL" if scored and not networks else _symbol(ranking)
+    has_split = any(row.result.structure is not None for row in networks)
+    values = []
+    for head, row in zip(heads, scored):
+        cells = head | {title: row.result.value} | _uncertainty_cells(row.result)
+        if has_split:
+            cells["structure"] = row.result.structure
+            cells["parameters"] = BARE if row.graph_only else row.result.parameters
+        elif networks:
+            cells[""] = BARE if row.graph_only else None
+        values.append(cells | _side_cells(ranking, row))
     values += [{"#": "", "Q": row.label.removeprefix(prefix), title: "error"} for row in ranking.failed]
     blocks: list[Block] = [_grid(values, decimals=4)] if values else []
     if any(row.graph_only for row in scored):
@@ -137,17 +147,18 @@ def _grid(rows: Sequence[Cells], decimals: int) -> Grid:
     return Grid("", header, cells, decimals=decimals, labels=2)
 
 
-def _value_cells(ranking: Ranking, row: Scored, title: str, all_bare: bool) -> Cells:
+def _uncertainty_cells(result: Result) -> Cells:
+    return {"std. error": result.standard_error, "at least": result.lower, "at most": result.upper}
+
+
+def _side_cells(ranking: Ranking, row: Scored) -> Cells:
+    """The figures that do not decide the rank."""
     result = row.result
-    cells: Cells = {title: result.value, "std. error": result.standard_error}
-    cells |= {"at least": result.lower, "at most": result.upper}
-    if not all_bare:
-        cells |= {"structure": result.structure, "parameters": "bare graph" if row.graph_only else result.parameters}
     # Beside a log loss, the cross-entropy would pass for a second score on the same rows.
     # In a row with no standard error, one that holds an estimated entropy would pass for exact.
     would_pass_for_exact = result.exact and ranking.entropy is not None and not ranking.entropy.exact
     is_shown = result.log_loss is None and not would_pass_for_exact
-    cells |= {"cross-entropy": row.cross_entropy if is_shown else None, "log loss": result.log_loss}
+    cells: Cells = {"cross-entropy": row.cross_entropy if is_shown else None, "log loss": result.log_loss}
     cells["reverse" if ranking.criterion.distance else "KL(Q ‖ P)"] = _reverse_cell(row)
     if not ranking.is_on_same_variables:
         cells["variables"] = len(result.on)

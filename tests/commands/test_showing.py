@@ -74,3 +74,10 @@ def test_in_markdown_an_unforeseen_error_is_the_report(bnkl, monkeypatch, error,
 
 def test_in_markdown_info_reports_its_bad_files(bnkl):
     assert "#### Error in nope.bif" in bnkl("info", "asia.bif", "nope.bif", "--format", "markdown", exit=2).stdout
+
+
+def test_among_estimates_a_bare_graph_is_marked_and_brings_no_empty_columns(bnkl, write):
+    write("from,to\nsmoke,lung\n", "arcs.csv")
+    shown = bnkl("compare", "asia.bif", "asia-rough.bif", "arcs.csv", "--method", "monte-carlo").stdout
+    assert any("arcs.csv" in line and "bare graph" in line for line in shown.splitlines())
+    assert " structure " not in shown
