@@ -116,6 +116,8 @@ def settings_from(options: Options, smooth: float | None = None, *, fits: bool =
 def wording_from(options: Options) -> "Wording | None":
     """The question, or None if it is about the whole of the networks."""
     on, without, given = (_reusable(options.get(name)) for name in ("on", "without", "given"))
+    if options.get("on") is not None and not on:
+        raise InputError("--on names no variable. Leave it out to ask about all of them.")
     if not (on or without or given or options.get("shared")):
         return None
     from bnkl_cli.model.question import Wording

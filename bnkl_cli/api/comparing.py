@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
-from bnkl_cli.api.arguments import Options, distance_from, reference_from, settings_from, wording_from
+from bnkl_cli.api.arguments import Options, check_numbers, distance_from, reference_from, settings_from, wording_from
 from bnkl_cli.api.loading import NetworkLike, filled
 from bnkl_cli.api.messages import reworded_blocks
 from bnkl_cli.api.results import Origin, presentable, require_plotting
@@ -89,6 +89,7 @@ def compare(
     to the ranking's `failed`.
     """
     settings = settings_from(options, smooth, fits=fit is not None)
+    check_numbers(prior=prior)
     if prior is not None and fit is None:
         raise InputError("--prior is for fitting the graphs. Give their rows with --fit.")
     if prior is not None and not 0 < prior < math.inf:

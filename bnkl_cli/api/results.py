@@ -66,7 +66,7 @@ class Result(result.Result):
         if self._origin.with_terms is None or self.given:
             raise InputError(NOTHING_TO_DRAW)
         try:
-            again = self._origin.with_terms(trace=False, seed=self.seed, on=self.on)
+            again = self._origin.with_terms(trace=False, seed=self.seed, on=self.on or None)
         except InputError as error:
             if self.on:  # a parent is summed out
                 raise InputError(NOTHING_TO_DRAW) from error

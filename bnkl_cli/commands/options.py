@@ -150,7 +150,13 @@ given = click.option(
     help="Evidence: a state or a number. With no value, average over X. Repeat it, or use commas.",
 )
 asking = together(
-    click.option("--on", multiple=True, metavar="A,B", help="Only these variables; all others are summed out."),
+    click.option(
+        "--on",
+        multiple=True,
+        metavar="A,B",
+        callback=lambda _context, _option, names: names or None,  # an empty list would ask about nothing
+        help="Only these variables; all others are summed out.",
+    ),
     click.option("--without", multiple=True, metavar="A,B", help="All variables but these."),
     click.option("--shared", is_flag=True, help="Only the variables that both networks have."),
     given,

@@ -61,3 +61,8 @@ def test_a_frame_marks_the_estimated_entropy_in_a_bare_graphs_cross_entropy(bnkl
     ranking = compare("asia.bif", [graph], method="monte-carlo", seed=1)
     assert ranking.to_frame()["entropy_standard_error"][0] == ranking.entropy.standard_error > 0
     assert "entropy_standard_error" not in compare("asia.bif", [graph]).to_frame()
+
+
+def test_a_prior_that_is_no_number_is_refused(bnkl):
+    with pytest.raises(InputError, match="`prior` must be a number"):
+        compare("fitted-p.net", ["[X1][X2][X3][X4]"], fit="observations.csv", prior="1")

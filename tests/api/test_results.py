@@ -53,3 +53,9 @@ def test_a_notebook_shows_answers_too(bnkl):
 def test_the_prompt_shows_only_the_fields_that_apply(bnkl):
     expected = "Result(quantity='kl', value=0.0, unit='nats', family='discrete', method='sparse', exact=True)"
     assert repr(kl("asia.bif", "asia.bif")) == expected
+
+
+@pytest.mark.parametrize("nothing", [[], "", iter(())])
+def test_an_empty_list_does_not_ask_about_everything(bnkl, nothing):
+    with pytest.raises(InputError, match="`on` names no variable"):
+        kl("asia.bif", "asia-rough.bif", on=nothing)
