@@ -85,3 +85,9 @@ def test_a_picture_pays_for_the_split_only_by_node(bnkl, monkeypatch):
     monkeypatch.delattr("bnkl_cli.measures.projection.split")
     bnkl("kl", *PAIR, "--plot", "a.svg")
     assert "bronc" in svg_texts("a.svg") and kl(*PAIR).plot().axes
+
+
+def test_variables_that_tell_nothing_are_counted_and_get_no_bars(bnkl):
+    bnkl("mi", "asia.bif", "lung", "--plot", "a.svg")
+    assert "The bars leave out 2 values of 0." in Path("a.svg").read_text()
+    assert list(svg_texts("a.svg")).count("tub") == 1  # its box

@@ -81,8 +81,11 @@ def _picture(
     if result.given:
         title += f", given {findings_in_words(result.given, MOST_NAMED)}"
     rows: Sequence[Information | ArcInformation] = result.rows
-    if rest := rows[MOST_BARS:]:
-        notes = [*notes, f"The bars leave out {counted(len(rest), 'value')} of at most {number(rest[0].value)}."]
+    if result.exact and rows[0].value:
+        bars = [bar for bar, row in zip(bars, rows) if row.value]
+    if rest := rows[len(bars) :]:
+        size = f"at most {number(rest[0].value)}" if any(row.value for row in rest) else "0"
+        notes = [*notes, f"The bars leave out {counted(len(rest), 'value')} of {size}."]
     if not result.exact:
         bars = [
             bar._replace(value=f"≈ {bar.value}", interval=two_errors(row.value, row.standard_error))
