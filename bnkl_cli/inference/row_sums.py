@@ -1,6 +1,6 @@
 """Linear functions of each row's values, right even where large terms cancel, as timestamps do."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -35,19 +35,23 @@ def less(i: int, terms: Sequence[Product]) -> list[Product]:
 
 def summed(rows: Rows, terms: Sequence[Product], variance: Array) -> Array:
     """Each row's sum, with an error that is negligible next to this variance."""
-    products = multiplied(rows, terms)
-    if is_delicate(rows, terms, products, variance):
-        return carefully_summed(rows, terms)
-    return sum(products, np.zeros(rows.size))
+    total, is_delicate = plainly_summed(rows, terms, variance)
+    return carefully_summed(rows, terms) if is_delicate else total
 
 
-def multiplied(rows: Rows, terms: Sequence[Product]) -> list[Array]:
-    return [factor if variable is None else factor * rows.columns[variable] for factor, variable in terms]
+def multiplied(rows: Rows, terms: Sequence[Product]) -> Iterator[Array]:
+    """One at a time, as a node may have hundreds of parents."""
+    return (factor if variable is None else factor * rows.columns[variable] for factor, variable in terms)
 
 
-def is_delicate(rows: Rows, terms: Sequence[Product], products: Sequence[Array], variance: Array) -> bool:
-    size = sum(max(product.max(), -product.min()) for product in products)
-    return size > HARMLESS * np.sqrt(variance.min()) or any(term.variable in rows.rounding for term in terms)
+def plainly_summed(rows: Rows, terms: Sequence[Product], variance: Array) -> tuple[Array, bool]:
+    """Each row's sum in floats, and whether its rounding may matter next to this variance."""
+    total = np.zeros(rows.size)
+    size = 0.0
+    for product in multiplied(rows, terms):
+        total += product
+        size += max(product.max(), -product.min())
+    return total, size > HARMLESS * np.sqrt(variance.min()) or any(term.variable in rows.rounding for term in terms)
 
 
 def carefully_summed(rows: Rows, terms: Sequence[Product]) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bnkl_cli.inference.gaussian.routes import check_finite
-from bnkl_cli.inference.row_sums import Product, carefully_summed, is_delicate, multiplied, regression_of
+from bnkl_cli.inference.row_sums import Product, carefully_summed, plainly_summed, regression_of
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, Network
@@ -44,11 +44,11 @@ def _chunks(network: Network, count: int, seed: int, most_rows: int, precise: bo
                 continue
             with np.errstate(all="ignore"):
                 terms, variance = regression_of(network.gaussian[i], rows, network.sizes)
-                products = multiplied(rows, terms)
+                mean, is_delicate = plainly_summed(rows, terms, variance)
                 noise = np.sqrt(variance) * random.standard_normal(rows.size)
-                rows.columns[i] = sum(products[1:], products[0]) + noise
+                rows.columns[i] = mean + noise
                 check_finite(rows.columns[i].sum(), network, i)
-                if precise and is_delicate(rows, terms, products, variance):
+                if precise and is_delicate:
                     rounding[i] = carefully_summed(rows, [*terms, Product(noise), Product(-rows.columns[i])])
         yield rows
         count -= rows.size

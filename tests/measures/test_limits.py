@@ -67,3 +67,10 @@ def test_a_huge_table_is_measured_a_slice_at_a_time():
     assert (found.value, peak < 16 * MIB) == (pytest.approx(np.log(8**6 * 16)), True)
     found, peak = traced(lambda: kl(p, q))
     assert (found.value, peak < 16 * MIB) == (pytest.approx(np.log(4 / 3) / 2), True)
+
+
+def test_drawn_rows_keep_to_the_memory_limit_on_a_dense_graph(write):
+    p, q = dense_gaussian(range(40), 1.0), dense_gaussian(range(40)[::-1], 1.0)
+    kl(p, q, method="monte-carlo", samples=1)  # imports are not working memory
+    _, peak = traced(lambda: kl(p, q, method="monte-carlo", samples=20_000, max_memory=4 * MIB))
+    assert peak < 5 * MIB  # two chunks of rows, and a few columns

@@ -64,6 +64,7 @@ def _uncertainty_step(found: Estimate) -> Step:
 def _fitted_step(p: Network, q: Network, i: int, found: Estimate) -> Step:
     name = p.names[i]
     term = found.terms.values[i].item()
+    assert found.first_rows
     first = found.first_rows.complete_for({*p.parents[i], *q.parents[i]})
     n = found.counts[i].item()
     ours, _ = first.regression(p, i)

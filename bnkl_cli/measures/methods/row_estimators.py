@@ -22,6 +22,7 @@ from bnkl_cli.measures.methods.sparse import (
     local_entropies,
     table_like,
 )
+from bnkl_cli.measures.notation import MOST_NODES
 from bnkl_cli.measures.reference import undefined_error
 from bnkl_cli.measures.result import Result
 from bnkl_cli.measures.terms import Fault, Terms, total_of
@@ -37,7 +38,7 @@ class Estimate(NamedTuple):
     terms: Terms
     standard_error: float
     samples: int
-    first_rows: Rows
+    first_rows: Rows | None  # for a trace, and so only of a small network
     counts: Array  # how many rows were complete for each node
     by_own_value: frozenset[int] = frozenset()  # the nodes for which the closed form does not hold
     seed: int | None = None  # if the rows were drawn
@@ -67,13 +68,15 @@ def _estimate(
     source: str,
 ) -> Estimate:
     means = RowMeans(len(network.nodes), scopes, term)
-    first, count = None, 0.0
+    first = None
+    count = 0.0
     for rows in chunks:
-        first = first or rows
+        if first is None and len(network.nodes) <= MOST_NODES:
+            first = rows
         count += rows.total_weight
         means.add(rows)
-    assert first
-    for i in means.without_rows:
+    if means.without_rows:
+        i = means.without_rows[0]
         raise InputError(
             f"{source}: no row is complete for {listed(network.names_of(scopes[i]))}, which the term of "
             f"{network.names[i]} needs. Fill in some cells."
@@ -252,6 +255,6 @@ class KLEstimator:
             )
 
 
-def _is_rounding(total: Array, terms: list[Array]) -> Array:
+def _is_rounding(total: Array, terms: Iterable[Array]) -> Array:
     size = sum(map(np.abs, terms), np.zeros(len(total)))
     return np.abs(total) <= NEGLIGIBLE * (size + np.median(size))
