@@ -16,7 +16,7 @@ def box_values(figure):
 def test_information_marks_the_target_and_what_is_given(bnkl):
     result = mutual_information("asia.bif", "lung", ["xray", "tub", "xray,dysp"], given={"smoke": "yes"}, unit="bits")
     figure = result.plot()
-    assert bars(figure.axes[1]) == {row.name: [pytest.approx(row.value)] for row in result.rows}
+    assert bars(figure.axes[1]) == {row.name: [pytest.approx(row.value)] for row in result.rows if row.value}
     values = box_values(figure)
     assert [values[name] for name in ("lung", "smoke", "tub", "dysp")] == ["target", "= yes", "0", ""]
     assert "about lung, given smoke = yes" in words(figure) and "mutual information (bits)" in words(figure)
