@@ -18,6 +18,9 @@ def force(monkeypatch, route):
         monkeypatch.setattr(routes, "LEAST_WALK_WORK", math.inf)
         return
 
+    if route != "a walk per node":  # so that both ways to average are tested
+        monkeypatch.setattr("bnkl_cli.inference.gaussian.forward.BLAS_CELLS", 0)
+
     def by_walks(marginals, requests, arithmetic=FLOATS, whole_moments=False):
         batches = [[request] for request in requests] if route == "a walk per node" else [requests]
         cells = 1 if route == "conditioned" else 1e9

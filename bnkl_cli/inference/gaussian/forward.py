@@ -23,6 +23,8 @@ from bnkl_cli.inference.gaussian.walk import START, Reading, SumOut, Walk
 from bnkl_cli.model.network import Array, GaussianNode, Scope
 from bnkl_cli.progress import Task
 
+BLAS_CELLS = 256  # on a smaller array, its calls cost more than they save
+
 
 class Part(NamedTuple):
     """Some of the answer to a request. Over all its parts the weights are in proportion to the probabilities."""
@@ -202,4 +204,18 @@ def _varies(array: Array, axis: int) -> bool:
 
 
 def _averaged(array: Array, shares: Array, axis: int) -> Array:
+    is_large = isinstance(array, np.ndarray) and array.size > BLAS_CELLS
+    if is_large and array.dtype != object and shares.size == shares.shape[axis] == array.shape[axis]:
+        return _averaged_by_blas(array, shares.ravel(), axis)
     return np.add.reduce(shares * array, axis, keepdims=True)
+
+
+def _averaged_by_blas(array: Array, shares: Array, axis: int) -> Array:
+    """As a vector times matrices, which spares the array of products."""
+    before, after = array.shape[:axis], array.shape[axis + 1 :]
+    if math.prod(after) == 1:
+        averages = array.reshape(-1, len(shares)) @ shares
+    else:  # real and imaginary parts go side by side, as floats
+        matrices = np.ascontiguousarray(array).reshape(math.prod(before), len(shares), -1)
+        averages = (shares @ matrices.view(float)).view(array.dtype)
+    return averages.reshape(*before, 1, *after)
