@@ -10,7 +10,10 @@ class Task:
     """A stage of work. Its total is None where it is not known. An `outer` one is made of other stages."""
 
     def __init__(self, label: str, total: float | None = None, *, outer: bool = False) -> None:
-        self.label, self.total, self.outer, self.done = label, total, outer, 0.0
+        self.label = label
+        self.total = total
+        self.outer = outer
+        self.done = 0.0
         if listen := listener.get():
             listen(self)
 

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 def entropy(network: NetworkLike, **options: Unpack[Options]) -> Result:
     """The entropy of a network or, with `on`, `without` or `given`, of some of its variables."""
-    settings, limits, wording = settings_from(options), limits_from(options), wording_from(options)
+    settings = settings_from(options)
+    limits = limits_from(options)
+    wording = wording_from(options)
     p = filled(network, options.get("undefined"))
     if wording:
         from bnkl_cli.measures.partial.partial_entropy import measure_partial_entropy
@@ -68,7 +70,9 @@ def distance(
     """A distance between two networks: hellinger, bhattacharyya, renyi (of order `alpha`), jeffreys, tv or js."""
     from bnkl_cli.measures.pairs import measure_pair
 
-    settings, limits, chosen = settings_from(options), limits_from(options), distance_from(measure, alpha)
+    settings = settings_from(options)
+    limits = limits_from(options)
+    chosen = distance_from(measure, alpha)
     p, q = filled(p, options.get("undefined")), filled(q, options.get("undefined"))
     found = measure_pair(p, q, wording_from(options), chosen, settings, limits)
     return presentable(found, Origin(p, q.source))
@@ -94,7 +98,9 @@ def mutual_information(
         raise TypeError(f"unexpected keyword argument {unfit[0]!r}")
     if arcs == (target is not None) or (arcs and others):
         raise InputError("mutual information needs either a target or --arcs.")
-    settings, limits, wording = settings_from(options), limits_from(options), wording_from(options)
+    settings = settings_from(options)
+    limits = limits_from(options)
+    wording = wording_from(options)
     p = filled(network, options.get("undefined"))
     question, sets = question_of_information(p, target, others, wording.given if wording else ())
     found = measure_arcs(p, question, settings, limits) if arcs else measure_mi(p, question, sets, settings, limits)

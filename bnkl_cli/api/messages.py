@@ -90,7 +90,8 @@ def reworded_blocks(blocks: Iterable["Block"]) -> list["Block"]:
 
 def _with_argument(message: str, option: str, values: str) -> str:
     def argument(found: re.Match[str]) -> str:
-        name, value = option.replace("-", "_"), found[1]
+        name = option.replace("-", "_")
+        value = found[1]
         if not value:
             return f"`{name}`"
         return f'{name}="{value}"' if value[0].isalpha() else f"{name}={value}"

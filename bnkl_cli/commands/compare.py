@@ -78,7 +78,8 @@ def compare(
         )
         if plot:
             plotting.save(ranking.plot(), plot)
-    scored, by_node = ranking.scored, settings["by_node"]
+    scored = ranking.scored
+    by_node = settings["by_node"]
     doubts = [doubt for row in scored for doubt in threshold.doubts(row.result, fail_above, row.label)]
     failures = sum(threshold.is_above(row.result, fail_above) for row in scored)
     verdict = threshold.verdict(fail_above, failures, len(candidates), ranking.unit)

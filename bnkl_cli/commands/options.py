@@ -38,7 +38,9 @@ class Number(click.ParamType[float]):
     name = "number"
 
     def __init__(self, wanted: str, allowed: Callable[[float], bool], *, whole: bool = False) -> None:
-        self._wanted, self._allowed, self._whole = wanted, allowed, whole
+        self._wanted = wanted
+        self._allowed = allowed
+        self._whole = whole
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         try:

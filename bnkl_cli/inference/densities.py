@@ -30,7 +30,8 @@ class Density:
     """
 
     def __init__(self, posterior: Posterior, count: int) -> None:
-        self.posterior, network = posterior, posterior.network
+        self.posterior = posterior
+        network = posterior.network
         if exact := [i for i, node in posterior.regressions.items() if not node.variance.all()]:
             raise InputError(
                 f"{network.source}: the variance of {listed(network.names_of(exact))} is 0, so rows have no density "
@@ -88,7 +89,8 @@ class Density:
 
     def _summed(self, tables: list[Table], count: int) -> Array:
         """For each row, the logarithm of the sum over the hidden variables."""
-        sizes, limits = [*self.posterior.network.sizes, count], self.posterior.limits
+        sizes = [*self.posterior.network.sizes, count]
+        limits = self.posterior.limits
         if any(logs.min(where=np.isfinite(logs), initial=0.0) < -STEEP for _, logs in tables):
             return steep_log_sum(tables, (self._row,), sizes, limits, self._listed)
         factors = summed_down([from_logs(*table) for table in tables], {self._row}, sizes, limits, self._listed)

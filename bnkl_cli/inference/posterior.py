@@ -31,8 +31,11 @@ class Posterior:
     """
 
     def __init__(self, network: Network, asked: Iterable[int], evidence: Evidence, limits: Limits) -> None:
-        self.as_read, self.network = network, with_placeholders(network)
-        self.asked, self.evidence, self.limits = tuple(asked), evidence, limits
+        self.as_read = network
+        self.network = with_placeholders(network)
+        self.asked = tuple(asked)
+        self.evidence = evidence
+        self.limits = limits
         self._observed = {i: int(state) for i, state in evidence.items() if i in network.discrete}
         self.states = certain_states(network, self._observed)
         self.discrete = tuple([i for i in self.asked if i in network.discrete and i not in self.states])
@@ -67,7 +70,9 @@ class Posterior:
         self, nodes: Regressions, asked: set[int], values: Evidence
     ) -> tuple[Regressions, list[Likelihood]]:
         """Hiding first costs the cube of the nodes that stay, and conditioning first spreads over the ancestors."""
-        network, limits, visible = self.network, self.limits, asked.union(values)
+        network = self.network
+        limits = self.limits
+        visible = asked.union(values)
         if len(visible) <= FEW_NODES:
             nodes = without_hidden(nodes, visible, network, limits)
         elif len(asked) <= FEW_NODES and (hiding_work := len(visible) ** 2 * len(nodes) / 10) < limits.max_work:

@@ -32,7 +32,8 @@ def sample_rows(
 
 
 def _chunks(network: Network, count: int, seed: int, most_rows: int, precise: bool) -> Iterator[Rows]:
-    random, task = np.random.default_rng(seed), Task("Sampling", count)
+    random = np.random.default_rng(seed)
+    task = Task("Sampling", count)
     thresholds = {i: _thresholds(node.table) for i, node in network.discrete.items()}
     while count:
         rounding: dict[int, Array] = {}

@@ -35,7 +35,8 @@ class Description(NamedTuple):
 
 
 def describe(network: Network, limits: Limits, *, with_variables: bool = False) -> Description:
-    reference, warnings = Reference(network, limits), list(network.warnings)
+    reference = Reference(network, limits)
+    warnings = list(network.warnings)
     try:
         warnings += reference.check_defined_quickly(network)
     except InputError as error:
@@ -46,7 +47,8 @@ def describe(network: Network, limits: Limits, *, with_variables: bool = False) 
     try:
         work, memory = _predicted_cost(reference)
     except LimitError as error:
-        work, memory = error.work if isinstance(error, TooMuchWork) else None, None
+        work = error.work if isinstance(error, TooMuchWork) else None
+        memory = None
         warnings.append(f"{network.source}: {error}")
     return Description(
         network.source,
@@ -76,8 +78,10 @@ def _listed(network: Network) -> tuple[Listed, ...]:
 def _predicted_cost(reference: Reference) -> tuple[float, int | None]:
     p = reference.network
     plan = reference.marginals.plan(map(discrete_parents, p.nodes))
-    work, cells = plan.work + sum(node.table.size for node in p.discrete.values()), plan.peak_cells
+    work = plan.work + sum(node.table.size for node in p.discrete.values())
+    cells = plan.peak_cells
     if p.gaussian:
         second = plan_for(reference.marginals, [request_for(p, p, i) for i in p.order if i in p.gaussian])
-        work, cells = work + second.work, max(cells, second.peak_cells)
+        work = work + second.work
+        cells = max(cells, second.peak_cells)
     return round(work), int(cells * CELL_BYTES)

@@ -32,10 +32,13 @@ class GraphScores(NamedTuple):
 
 def graph_scores(p: Network, dag: Dag, limits: Limits, warnings: list[str]) -> GraphScores:
     """An undirected edge is neither missing nor reversed. Any warning is added to `warnings`."""
-    missing, extra, reversed_ = [], [], []
+    missing = []
+    extra = []
+    reversed_ = []
     for child, (our_children, their_children) in enumerate(zip(children_of(p.parents), children_of(dag.parents))):
         name = p.names[child]
-        kept, turned = set(dag.parents[child]), set(their_children)
+        kept = set(dag.parents[child])
+        turned = set(their_children)
         for parent in p.parents[child]:
             if parent in kept or (parent, child) in dag.undirected:
                 continue

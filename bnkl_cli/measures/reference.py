@@ -16,7 +16,8 @@ class Reference:
     """P. Measuring several networks against one `Reference` shares its marginals."""
 
     def __init__(self, network: Network, limits: Limits) -> None:
-        self.as_read, self.limits = network, limits
+        self.as_read = network
+        self.limits = limits
         self.network = with_placeholders(network)
         self.marginals = Marginals(self.network, limits)
 
@@ -49,11 +50,14 @@ class Reference:
 
 
 def undefined_error(network: Network, i: int, masses: Array, reached: str) -> InputError:
-    row, others = int(masses.argmax()), int((masses > 0).sum()) - 1
+    row = int(masses.argmax())
+    others = int((masses > 0).sum()) - 1
     name = given(network.names[i], configuration(network.variables, discrete_parents(network.nodes[i]), row))
-    kind, fix = "row", "Fill such rows with --undefined uniform, or fit the network with a prior."
+    kind = "row"
+    fix = "Fill such rows with --undefined uniform, or fit the network with a prior."
     if i in network.gaussian:
-        kind, fix = "regression", "Fit it on more data, or with fewer discrete parents."
+        kind = "regression"
+        fix = "Fit it on more data, or with fewer discrete parents."
     more = f" ({masses.sum():.3g} with {counted(others, f'other such {kind}')})" if others else ""
     return InputError(
         f"{network.source}: the {kind} of {name} is undefined, and {reached} {masses.flat[row]:.3g}{more}. {fix}"

@@ -48,12 +48,17 @@ class Scorer:
     """What is wrong with the reference or the criterion is raised at once, before any candidate is blamed for it."""
 
     def __init__(self, reference: Reference, criterion: Criterion, settings: Settings, *, reverse: bool) -> None:
-        self._reference, self._criterion, self._settings, self._reverse = reference, criterion, settings, reverse
+        self._reference = reference
+        self._criterion = criterion
+        self._settings = settings
+        self._reverse = reverse
         self._side_settings = settings._replace(by_node=False, trace=False)
         self.warnings = list(reference.network.warnings)  # besides those in the results
         # P's, by the variables asked about, which --shared lets differ. None where it is over the limits.
         self.entropies: dict[tuple[str, ...], Result | None] = {}
-        p, wording, question = reference.as_read, criterion.wording, None
+        p = reference.as_read
+        wording = criterion.wording
+        question = None
         if wording:
             from bnkl_cli.model.question import question_about
 

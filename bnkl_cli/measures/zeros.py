@@ -15,7 +15,8 @@ from bnkl_cli.wording import counted
 
 def reached_zeros(reference: Reference, q: Network) -> list[Fault]:
     """P's exact mass on each zero of Q, for the nodes where it has any."""
-    p, q = reference.network, with_placeholders(q)
+    p = reference.network
+    q = with_placeholders(q)
     suspects = [i for i in q.discrete if _may_reach_a_zero(p, q, i)]
     if not suspects:
         return []

@@ -100,10 +100,12 @@ def _information_blocks(result: Result) -> list[Block]:
     largest = max((row.value for row in shown if row.value < math.inf), default=0.0) or 1.0
     columns: dict[str, list[Cell]]
     if arcs := [row for row in shown if isinstance(row, ArcInformation)]:
-        heading, noun = "What deleting each arc would cost", "arc"
+        heading = "What deleting each arc would cost"
+        noun = "arc"
         columns = {"parent": [row.parent for row in arcs], "child": [row.child for row in arcs]}
     else:
-        heading, noun = f"What each variable tells about {listed(result.on, MOST_NAMED)}", "row"
+        heading = f"What each variable tells about {listed(result.on, MOST_NAMED)}"
+        noun = "row"
         columns = {"variable": [row.name for row in shown if isinstance(row, Information)]}
     labels = len(columns)
     columns[result.unit or ""] = [row.value for row in shown]

@@ -16,7 +16,8 @@ def progress_bar(*, wanted: bool = True) -> Iterator[None]:
     if not (wanted and sys.stderr.isatty()):
         yield
         return
-    current, finished = [Task("Working")], threading.Event()
+    current = [Task("Working")]
+    finished = threading.Event()
 
     def listen(task: Task) -> None:
         if not current[0].outer:
@@ -52,11 +53,10 @@ def _draw(current: list[Task], finished: threading.Event) -> None:
     ) as bar:
         bar.add_task("")
         while not finished.is_set():
-            task, shown = current[0], bar.tasks[0]
-            shown.description, shown.total, shown.completed = (
-                shortened(printable(task.label), 40),
-                task.total,
-                task.done,
-            )
+            task = current[0]
+            shown = bar.tasks[0]
+            shown.description = shortened(printable(task.label), 40)
+            shown.total = task.total
+            shown.completed = task.done
             bar.refresh()
             finished.wait(0.1)

@@ -194,7 +194,8 @@ def _graph_cells(row: Scored) -> Cells:
 
 def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
     """At the top are the keys of any result, for the worst candidate."""
-    p, quantity = ranking.reference, "distance" if ranking.criterion.distance else "kl"
+    p = ranking.reference
+    quantity = "distance" if ranking.criterion.distance else "kl"
     record: Record = dict(zip(ALWAYS, (quantity, None, ranking.unit, p.family, ranking.settings.method, False)))
     if ranking.scored:
         worst = ranking.scored[-1].result

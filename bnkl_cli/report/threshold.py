@@ -27,9 +27,11 @@ def doubts(result: Result, threshold: float | None, source: str) -> list[str]:
     if threshold is None or math.isinf(result.value):
         return []
     if result.lower is not None and result.upper is not None and result.lower <= threshold <= result.upper:
-        where, fix = "between the bounds", "Use --method sparse"
+        where = "between the bounds"
+        fix = "Use --method sparse"
     elif result.standard_error and abs(result.value - threshold) <= 2 * result.standard_error:
-        where, fix = "within two standard errors", "Use more rows, or --method sparse"
+        where = "within two standard errors"
+        fix = "Use more rows, or --method sparse"
     else:
         return []
     return [

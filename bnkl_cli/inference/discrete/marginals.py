@@ -54,7 +54,8 @@ class Marginals:
         evidence: Mapping[int, int] | None = None,
         likelihoods: Sequence[Factor] = (),
     ) -> None:
-        self.network, self.limits = network, limits
+        self.network = network
+        self.limits = limits
         self.effort = Effort()
         evidence = evidence or {}
         self._certain = certain_states(network, evidence)
@@ -89,7 +90,8 @@ class Marginals:
 
     def plan(self, scopes: Iterable[Scope]) -> Plan:
         """A plan for those of the scopes that lie in no other, and in none that is known."""
-        covers, wanted = _Covers(), []
+        covers = _Covers()
+        wanted = []
         distinct = dict.fromkeys(frozenset(scope).difference(self._certain) for scope in scopes)
         for scope in sorted(distinct, key=len, reverse=True):
             if scope and not (covers.containing(scope) or self._covers.containing(scope)):

@@ -58,8 +58,11 @@ class Planner:
         listed: Mapping[int, int],
         needed: Callable[[list[Variables]], Iterable[int]] | None = None,
     ) -> None:
-        self._scopes, self._sizes, self._limits = scopes, sizes, limits
-        self._listed, self._needed = listed, needed
+        self._scopes = scopes
+        self._sizes = sizes
+        self._limits = limits
+        self._listed = listed
+        self._needed = needed
         self._bits = {variable: math.log2(sizes[variable]) for scope in scopes.values() for variable in scope}
         self._spent = 0.0
 

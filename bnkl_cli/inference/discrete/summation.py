@@ -25,7 +25,8 @@ def plan_groups(
     scopes: Sequence[Scope], kept: Collection[int], sizes: Sequence[int], limits: Limits, listed: Mapping[int, int]
 ) -> list[Group]:
     """A sweep for each group of the factors that have any variable to lose."""
-    groups, work = [], 0.0
+    groups = []
+    work = 0.0
     for members in connected_groups([[variable for variable in scope if variable not in kept] for scope in scopes]):
         variables: Variables = frozenset().union(*(scopes[number] for number in members))
         border = tuple(sorted(variable for variable in variables if variable in kept))

@@ -86,7 +86,8 @@ def affinities(
             work += count * CONFIGURATION_WORK * size
     limits.check(TASK, cells=cells + 4 * sum(counts), work=work)
 
-    found, task = [], Task(TASK, sum(counts))
+    found = []
+    task = Task(TASK, sum(counts))
     for (ours, theirs), switches, count in zip(groups, scopes, map(int, counts)):
         is_dense = dense or len(ours) <= MOST_DENSE_NODES
         step = max(1, min(BATCH_CELLS, limits.max_cells // 16) // len(ours) ** 2) if is_dense else 1
@@ -115,7 +116,8 @@ def _equations(nodes: Regressions, order: list[int], switches: Scope, rows: slic
         coefficients.append(its_coefficients)
         variances.append(variance)
     counts = np.array([len(nodes[i].regressors) for i in order])
-    table, is_intercept = np.hstack(coefficients), np.zeros(counts.sum() + len(order), bool)
+    table = np.hstack(coefficients)
+    is_intercept = np.zeros(counts.sum() + len(order), bool)
     is_intercept[np.cumsum(counts + 1) - counts - 1] = True
     return Equations(
         children=np.repeat(np.arange(len(order)), counts),
@@ -199,7 +201,8 @@ def _residuals(ours: Equations, theirs: Equations) -> _Residuals:
 
 def _dense_log_affinities(ours: Equations, theirs: Equations, alpha: float) -> tuple[Array, Array]:
     """The singular values of the residuals' matrix decouple the nodes."""
-    residuals, beta = _residuals(ours, theirs), 1 - alpha
+    residuals = _residuals(ours, theirs)
+    beta = 1 - alpha
     directions, values, _ = np.linalg.svd(residuals.matrix)
     shifts = (residuals.shifts[:, None] @ directions)[:, 0]
     blends = alpha + beta * values**2

@@ -48,7 +48,8 @@ def informations(nodes: Regressions, triples: Sequence[Triple], limits: Limits) 
     work = len(batches) * (NODE_WORK * len(nodes) + room * arcs) + 4 * len(triples) * len(nodes) * widest
     limits.check("Mutual information", cells=3 * room * len(nodes), work=work, instead="name fewer variables")
 
-    found, task = [], Task("Following the Gaussian nodes' noises", len(triples))
+    found = []
+    task = Task("Following the Gaussian nodes' noises", len(triples))
     for batch in batches:
         loadings = _loadings(nodes, list({i for triple in batch for i in triple.variables}))
         sides = None
@@ -69,7 +70,8 @@ def _batches(triples: Sequence[Triple], room: int) -> Iterator[list[Triple]]:
     for triple in triples:
         if len(variables) + len(set(triple.variables) - variables) > room:
             yield batch
-            batch, variables = [], set()
+            batch = []
+            variables = set()
         batch.append(triple)
         variables.update(triple.variables)
     yield batch

@@ -25,7 +25,8 @@ from bnkl_cli.progress import Task
 TASK = "Solving the Gaussian nodes"
 ARC_WORK = 1_000  # the NumPy calls for one arc, in cells
 WIDE_ENOUGH = 2560  # forms times configurations at which those calls stop mattering
-BLOCK_CELLS, MOST_BLOCK_CELLS = 2**21, 24_000_000
+BLOCK_CELLS = 2**21
+MOST_BLOCK_CELLS = 24_000_000
 CACHED_CELLS = 2**15
 
 
@@ -58,7 +59,9 @@ class Components:
     """Covers the variables of the requests, and their ancestors."""
 
     def __init__(self, marginals: Marginals, requests: Sequence[Request], arithmetic: Arithmetic = FLOATS) -> None:
-        self._marginals, self._requests, self._arithmetic = marginals, requests, arithmetic
+        self._marginals = marginals
+        self._requests = requests
+        self._arithmetic = arithmetic
         self.network = network = marginals.network
         needed = {i for request in requests for i in request.variables}
         for i in reversed(network.order):
@@ -221,7 +224,8 @@ class Components:
     def _parts(self, batch: _Batch, slab: Slab, sizes: Array) -> Iterator[tuple[Request, Moments]]:
         y = self._loadings(slab, list(batch.columns))
         means, size = _means_and_variances(y, slab.p.intercepts, sizes)
-        means, doubts = means.T, MEAN_DOUBT * as_floats(size.T)
+        means = means.T
+        doubts = MEAN_DOUBT * as_floats(size.T)
         weights = self._arithmetic.of(slab.weights)
         y *= np.sqrt(slab.p.variances[: len(y), :, None])
         factors = y.transpose(1, 2, 0)

@@ -51,7 +51,8 @@ def conditioned(
         else:
             likelihoods.append(_likelihood(equation, network, tolerance))
 
-    found, rotations = {}, _Rotations(network, limits)
+    found = {}
+    rotations = _Rotations(network, limits)
     for i, node in reversed(nodes.items()):
         if i in values:
             pass_up(_equation(i, node, values))
@@ -102,7 +103,8 @@ def _regression(i: int, equation: _Equation, network: Network) -> GaussianNode:
 
 
 def _likelihood(equation: _Equation, network: Network, tolerance: float) -> Likelihood:
-    gap, exact = equation.coefficients[:, 0], equation.variance == 0
+    gap = equation.coefficients[:, 0]
+    exact = equation.variance == 0
     variance = np.where(exact, 1.0, equation.variance)
     logs = -0.5 * (np.log(2 * math.pi * variance) + gap**2 / variance)
     met = exact & (np.abs(gap) <= tolerance)
@@ -119,7 +121,8 @@ class _Rotations:
     """Keeps count, since how far the equations spread is known only as they do."""
 
     def __init__(self, network: Network, limits: Limits) -> None:
-        self._network, self._limits = network, limits
+        self._network = network
+        self._limits = limits
         self._work = self._kept_cells = 0.0
 
     def rotated(self, first: _Equation, second: _Equation, i: int, *, may_swap: bool) -> tuple[_Equation, _Equation]:

@@ -64,8 +64,10 @@ class _Layout:
     def __init__(
         self, axes: dict[int, int], fixed: dict[int, int], sizes: Sequence[int], arithmetic: Arithmetic
     ) -> None:
-        self.axes, self.arithmetic = axes, arithmetic
-        self._fixed, self._sizes = fixed, sizes
+        self.axes = axes
+        self.arithmetic = arithmetic
+        self._fixed = fixed
+        self._sizes = sizes
         self._width = max(axes.values(), default=-1) + 1
 
     def numbers(self, array: Array, scope: Scope) -> Array:
@@ -125,7 +127,8 @@ class _Live:
         """The noise that rounding adds at a node, which is relative to the terms of its equation."""
         doubt = MEAN_DOUBT * intercept * intercept
         for slope, j in zip(slopes, node.regressors):
-            mean, variance = self.means[j], abs(self.covariances[j][j].real)
+            mean = self.means[j]
+            variance = abs(self.covariances[j][j].real)
             doubt = doubt + slope * slope * (EPSILON * variance + MEAN_DOUBT * mean * mean)
         return doubt
 

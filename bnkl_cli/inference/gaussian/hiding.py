@@ -49,10 +49,12 @@ def _regressions(group: Regressions, visible: Collection[int], network: Network,
     exact = np.stack([parameters[i][1] == 0 for i in members], axis=1)
     variances = _make_independent(equations, noises, exact)
 
-    found, shape = {}, network.shape(switches)
+    found = {}
+    shape = network.shape(switches)
     for at, i in enumerate(members):
         used = np.count_nonzero(equations[:, at], axis=0) > 0
-        used[0], used[1 + inputs.index(i)] = True, False
+        used[0] = True
+        used[1 + inputs.index(i)] = False
         regressors = tuple(inputs[column] for column in np.flatnonzero(used[1:]))
         coefficients = (0.0 - equations[:, at, used]).reshape(*shape, -1)
         found[i] = GaussianNode(switches, regressors, coefficients, variances[:, at].reshape(shape))

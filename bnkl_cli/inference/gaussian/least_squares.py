@@ -91,7 +91,8 @@ def _by_elimination(covariances: Array, negligible: Array) -> Array:
     """The pivots. One that is a negligible share of its variance is 0, and explains nothing."""
     pivots = []
     for floor in negligible * covariances.diagonal(0, 1, 2).T:
-        pivot, column = covariances[:, 0, 0], covariances[:, 1:, 0]
+        pivot = covariances[:, 0, 0]
+        column = covariances[:, 1:, 0]
         usable = pivot > floor
         pivots.append(as_floats(np.where(usable, pivot, 0)))
         slopes = np.where(usable[:, None], column, 0) / np.where(usable, pivot, negligible + 1)[:, None]

@@ -28,7 +28,8 @@ def sparse_log_affinity(ours: Equations, theirs: Equations, alpha: float, limits
 
     The error is infinite where K is too near singular to tell anything.
     """
-    size, beta = ours.intercepts.shape[1], 1 - alpha
+    size = ours.intercepts.shape[1]
+    beta = 1 - alpha
     our_rows, their_rows, shifts = _residuals(ours, theirs)
     our_precision, their_precision = our_rows.T @ our_rows, their_rows.T @ their_rows
     scales = np.sqrt(alpha * our_precision.diagonal() + abs(beta) * their_precision.diagonal())
@@ -45,7 +46,8 @@ def sparse_log_affinity(ours: Equations, theirs: Equations, alpha: float, limits
         return UNKNOWN
 
     rows = sparse.vstack([our_rows, their_rows], format="csr")
-    weights, residuals = np.repeat([alpha, beta], size), np.concatenate([np.zeros(size), shifts])
+    weights = np.repeat([alpha, beta], size)
+    residuals = np.concatenate([np.zeros(size), shifts])
     squares, error = _least_squares(rows, weights, residuals, lambda slope: solve(slope / scales) / scales)
     spreads = alpha * np.log(ours.deviations[0] * scales) + beta * np.log(theirs.deviations[0] * scales)
     value = -math.fsum(spreads) - 0.5 * (log_determinant + squares)
@@ -92,7 +94,8 @@ def _factored(matrix: sparse.csr_array, limits: Limits) -> tuple[float, Solver] 
     """The log determinant and a solver, or None if the matrix is not positive definite."""
     size = matrix.shape[0]
     order, widths = _elimination(matrix)
-    work, dense_work = float(widths @ widths), size**3 / 3 / DENSE_ADVANTAGE
+    work = float(widths @ widths)
+    dense_work = size**3 / 3 / DENSE_ADVANTAGE
     if dense_work < work and 2 * size**2 <= limits.max_cells:
         limits.check(TASK, cells=0, work=dense_work)
         try:
@@ -133,10 +136,12 @@ def _elimination(matrix: sparse.csr_array) -> tuple[Array, Array]:
                     graph[other] -= {node, other}
                 waiting += [other for other in neighbours if len(graph[other]) <= most]
     if graph:
-        core, number = list(graph), {node: at for at, node in enumerate(graph)}
+        core = list(graph)
+        number = {node: at for at, node in enumerate(graph)}
         links = np.array([(number[node], number[other]) for node in core for other in (node, *graph[node])], np.int32).T
         banded = reverse_cuthill_mckee(sparse.csr_array((np.ones(links.shape[1]), tuple(links))), symmetric_mode=True)
-        turn, first = np.argsort(banded), np.arange(len(core))
+        turn = np.argsort(banded)
+        first = np.arange(len(core))
         np.minimum.at(first, turn[links[0]], turn[links[1]])
         order += [core[at] for at in banded]
         widths += (1 + np.arange(len(core)) - first).tolist()

@@ -159,7 +159,9 @@ class _Scopes:
     def __init__(
         self, meter: _Meter, tables: dict[int, Variables], moments: dict[int, Variables], cells_elsewhere: float = 0.0
     ) -> None:
-        self._meter, self._tables, self._moments = meter, tables, moments
+        self._meter = meter
+        self._tables = tables
+        self._moments = moments
         self._cells_elsewhere = cells_elsewhere
         self._cells: dict[int, float] = {}  # by Gaussian variable
 
@@ -211,7 +213,8 @@ class _Scopes:
             row = [self._meter.cells(scope | other) for other in self._moments.values()]
         else:  # all are plain numbers, and there may be thousands
             row = [1.0] * len(self._moments)
-        total, largest = sum(row), max(row)
+        total = sum(row)
+        largest = max(row)
         self._meter.charge(calls * len(row), calls * total)
         self._cells[i] = total + largest
         self._note_peak(scratch + 3 * largest)

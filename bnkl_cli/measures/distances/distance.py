@@ -128,7 +128,8 @@ def _from_posteriors(
         value, warnings = _resolved(distance, found)
         tables = found.tables
     else:
-        found, warnings = None, []
+        found = None
+        warnings = []
         tables = _discrete_tables(ours, theirs, distance, by_global)
         value = _cell_by_cell(tables, distance, log_noise(ours, theirs))
     if value:
@@ -179,7 +180,8 @@ def _is_accurate(distance: Distance, found: Overlap) -> bool:
 
 def _resolved(distance: Distance, found: Overlap) -> tuple[float, list[str]]:
     """The value, which is 0 if it would be all rounding error, and what must be said about it."""
-    value, error = distance.from_affinity(found.log_affinity), _likely_error(distance, found)
+    value = distance.from_affinity(found.log_affinity)
+    error = _likely_error(distance, found)
     if found.divergence:
         return value, [f"It is infinite because {found.divergence}. An --alpha below 1 is finite there."]
     if found.log_affinity == -math.inf:

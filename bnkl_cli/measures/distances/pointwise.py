@@ -84,7 +84,8 @@ def deficit_shares(ratios: Array, alpha: float) -> Array:
     """Of αp + (1 − α)q − p^α q^(1−α), which sums to 1 − A."""
     # In terms of the larger of p and q, so that nothing overflows for α below 1.
     gap = -np.abs(ratios)
-    power, rest = np.where(ratios < 0, 1 - alpha, alpha), np.where(ratios < 0, alpha, 1 - alpha)
+    power = np.where(ratios < 0, 1 - alpha, alpha)
+    rest = np.where(ratios < 0, alpha, 1 - alpha)
     for_small_power = power * np.expm1(gap) - np.expm1(power * gap)
     # The same, written so that nothing cancels where the power is near 1.
     between = np.sign(rest) * np.exp(np.minimum(power, 1.0) * gap) * np.expm1(np.abs(rest) * gap)

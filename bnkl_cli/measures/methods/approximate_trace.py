@@ -71,7 +71,9 @@ def _end_to_end(slabs: list[TraceBounds]) -> TraceBounds:
 def _bound_steps(bounds: TraceBounds) -> list[Step]:
     size = bounds.size
     log_ratio = bounds.log_ratio.item()
-    lower, middle, upper = bounds.lower.item(), bounds.middle.item(), bounds.upper.item()
+    lower = bounds.lower.item()
+    middle = bounds.middle.item()
+    upper = bounds.upper.item()
     parts: list[Part] = [Equation("lower bound", f"{size} + {short(log_ratio)}", bounds.papers_lower.item())]
     if bounds.papers_lower.item() <= 0:
         parts += [FALLBACK, Equation("lower bound", f"{size}·exp({short(log_ratio)} / {size})", lower)]

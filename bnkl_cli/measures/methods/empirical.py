@@ -34,7 +34,8 @@ def entropy(reference: Reference, data: Data) -> Estimate:
 
 
 def kl(reference: Reference, q: Network, data: Data) -> Estimate:
-    p, defined = reference.network, with_placeholders(q)
+    p = reference.network
+    defined = with_placeholders(q)
     estimator = KLEstimator(p, defined, data)
     p_loss, q_loss = LogLoss(p), LogLoss(defined)
     unmet = UnmetStates(p, estimator.depends_on)
@@ -61,10 +62,12 @@ def _foreign_rows(reference: Reference, loss: LogLoss, data: Data) -> list[str]:
         return []
     p = reference.network
     try:
-        expected, error = entropy_terms(reference.on_small_budget).total, 0.0
+        expected = entropy_terms(reference.on_small_budget).total
+        error = 0.0
     except LimitError:
         drawn = estimate_entropy(p, sample_rows(p, ROWS_FOR_ENTROPY, 0, Limits()))
-        expected, error = drawn.terms.total, drawn.standard_error
+        expected = drawn.terms.total
+        error = drawn.standard_error
     if not loss.is_far_from(expected, error):
         return []
     return [

@@ -133,7 +133,9 @@ def estimate_entropy(p: Network, chunks: Iterable[Rows], source: str = "") -> Es
 
 class KLEstimator:
     def __init__(self, p: Network, q: Network, data: Data | None = None) -> None:
-        self._p, self._q, self._data = p, q, data
+        self._p = p
+        self._q = q
+        self._data = data
         self._changed = changed_nodes(p, q)
         # Such a parent tells something about the node, so the closed form would be biased.
         self.by_own_value = with_descendant_among(p.parents, q.parents)
@@ -210,7 +212,8 @@ class KLEstimator:
     def _discrete(self, i: int, rows: Rows) -> Array:
         p, q = self._p, self._q
         p_row, q_row = (rows.configurations(net.parents[i], net.sizes) for net in (p, q))
-        table, logs = p.discrete[i].table.reshape(-1, p.sizes[i]), self._logs[i]
+        table = p.discrete[i].table.reshape(-1, p.sizes[i])
+        logs = self._logs[i]
         if i in self.by_own_value:
             own = rows.columns[i]
             self._check_possible(i, rows, table[p_row, own] > 0)
@@ -227,7 +230,8 @@ class KLEstimator:
         return np.maximum(total, 0.0)
 
     def _gaussian(self, i: int, rows: Rows) -> Array:
-        p, own = self._p, i in self.by_own_value
+        p = self._p
+        own = i in self.by_own_value
         p_mean, p_variance = regression_of(p.gaussian[i], rows, p.sizes)
         q_mean, q_variance = regression_of(self._q.gaussian[i], rows, p.sizes)
         # The row's own value, or else its mean in P, less its mean in Q.

@@ -19,14 +19,16 @@ class RowMeans:
     """
 
     def __init__(self, node_count: int, scopes: Mapping[int, Collection[int]], term: Callable[[int, Rows], Array]):
-        self._scopes, self._term = scopes, term
+        self._scopes = scopes
+        self._term = term
         self.counts = np.zeros(node_count)
         self._sums = np.zeros(node_count)
         self._means = np.zeros(node_count)  # unlike sums over counts, these are exact for a constant
         self._squares = np.zeros(node_count)
 
     def add(self, rows: Rows) -> None:
-        moves, squares = np.zeros(rows.size), np.zeros(len(self.counts))
+        moves = np.zeros(rows.size)
+        squares = np.zeros(len(self.counts))
         chunk_move = 0.0  # the distance of this chunk's means from the earlier ones counts as one more row
         with np.errstate(all="ignore"):
             for i, scope in self._scopes.items():
@@ -45,7 +47,8 @@ class RowMeans:
 
     def _take_in(self, i: int, values: Array, rows: Rows) -> tuple[Array, float]:
         """Also gives the values' deviations from their own mean, and that mean's from the earlier one, weighted."""
-        count, before = rows.total_weight, self.counts[i]
+        count = rows.total_weight
+        before = self.counts[i]
         self.counts[i] += count
         self._sums[i] += _total(rows, values)
         deviations = values - values[0]

@@ -68,7 +68,8 @@ def _junction_tree(p: Network, cliques: list[set[int]]) -> Grid:
 
 def _entropy_of(reference: Reference, i: int) -> Equation:
     p = reference.network
-    weights, table = reference.marginals.of(p.parents[i]), p.discrete[i].table
+    weights = reference.marginals.of(p.parents[i])
+    table = p.discrete[i].table
     working = weighted_sum(weights, row_entropy(table)) if p.parents[i] else log_sum(table, table)
     return Equation(f"H({conditioned(p, i)})", working, expectation(weights, row_entropy(table)))
 

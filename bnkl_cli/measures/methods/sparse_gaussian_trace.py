@@ -133,8 +133,10 @@ class Factors:
     """Two purely Gaussian networks by their Cholesky factors, and the steps from these to the KL."""
 
     def __init__(self, p: Network, q: Network) -> None:
-        self._p, self._q = p, q
-        self._ours, self._theirs = cholesky_of(p), cholesky_of(q)
+        self._p = p
+        self._q = q
+        self._ours = cholesky_of(p)
+        self._theirs = cholesky_of(q)
         our_means, loadings = _exact_solution(p)
         their_means, _ = _exact_solution(q)
         gap = their_means - our_means

@@ -39,7 +39,8 @@ class UnmetStates:
     def warning_of(self, found: Estimate, reference: Reference) -> Estimate:
         if not self._unmet or np.isinf(found.terms.total):
             return found
-        p, marginals = reference.network, reference.on_small_budget.marginals
+        p = reference.network
+        marginals = reference.on_small_budget.marginals
         try:
             marginals.insist_on_support()
             marginals.prepare((i,) for i in self._unmet)

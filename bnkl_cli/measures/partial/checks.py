@@ -39,7 +39,8 @@ def impossible(network: Network, culprits: list[int], evidence: Evidence) -> Imp
     if len(culprits) > 1:
         cause = f"together, {findings} have probability 0. Change one of them"
     error = Impossible(f"{network.source}: the evidence is impossible: {cause}, or leave it out of --given.")
-    error.network, error.culprits = network, culprits
+    error.network = network
+    error.culprits = culprits
     return error
 
 
@@ -51,7 +52,8 @@ def mixture(network: Network, node: int, hidden: Scope, *, preamble: str = "", c
         f"{network.source}: {preamble}with {listed(network.names_of(hidden))} hidden, {network.names[node]} is a "
         f"mixture of normals, which has no closed form. {fix}."
     )
-    error.node, error.hidden = node, hidden
+    error.node = node
+    error.hidden = hidden
     return error
 
 
@@ -108,7 +110,8 @@ def _without_switches(posterior: Posterior, i: int, node: GaussianNode, hidden: 
 
 
 def _if_same_throughout(posterior: Posterior, node: GaussianNode, kept: Scope, hidden: Scope) -> GaussianNode | None:
-    network, scope = posterior.network, kept + hidden
+    network = posterior.network
+    scope = kept + hidden
     posterior.marginals.insist_on_support()
     shape = network.shape(kept)
     possible = posterior.marginals.of(scope).reshape(math.prod(shape), -1) > 0

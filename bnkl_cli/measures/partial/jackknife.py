@@ -94,7 +94,10 @@ class _Source:
     """One network: its rows, and how it gives a row's density."""
 
     def __init__(self, network: Network, scopes: Sequence[Scope], evidence: Evidence, limits: Limits) -> None:
-        self.network, self._scopes, self._evidence, self._limits = network, scopes, evidence, limits
+        self.network = network
+        self._scopes = scopes
+        self._evidence = evidence
+        self._limits = limits
         self.variables = tuple(dict.fromkeys(i for scope in scopes for i in scope))
         self.log_evidence: float | None = None
         self.densities: list[Density | None] = []  # None where the rows are counted instead
@@ -122,7 +125,9 @@ class _Source:
 
     def find_densities(self, count: int, rows: int, *, prefer_counts: bool) -> None:
         """They share the limits. The deepest scopes are the likeliest to be refused, and so go first."""
-        position, left, found = self.network.position, self._limits, {}
+        position = self.network.position
+        left = self._limits
+        found = {}
         for scope in sorted(self._scopes, key=lambda scope: -max(map(position.__getitem__, scope), default=0)):
             found[scope] = density = self._density(scope, count, rows, left, prefer_counts)
             if density:

@@ -37,7 +37,8 @@ def _exact(p: Network, question: Question, settings: Settings, limits: Limits) -
     with framing.centred_on([p], question) as ((moved,), asked):
         posteriors = [checked_posterior(moved, scope, asked.evidence, limits) for scope in framing.scopes(asked)]
     sums = [entropy_sums(posterior, settings.method) for posterior in posteriors]
-    value, noise = sums[0].value, sum(part.noise for part in sums)
+    value = sums[0].value
+    noise = sum(part.noise for part in sums)
     if question.averaged:
         if sums[1].value == -math.inf:
             raise InputError(

@@ -89,7 +89,8 @@ def _exact(p: Network, q: Network, question: Question, settings: Settings, limit
             for scope in framing.scopes(asked)
         ]
     sums = [kl_sums(ours, theirs, settings.method) for ours, theirs in pairs]
-    value, noise = sums[0].value, sum(part.noise for part in sums)
+    value = sums[0].value
+    noise = sum(part.noise for part in sums)
     if question.averaged:
         if sums[1].value == math.inf:
             raise _nothing_to_average(p, q, question)

@@ -75,7 +75,8 @@ def question_steps(result: Result, posteriors: Sequence[Posterior]) -> list[Step
 
 
 def _sum_steps(symbol: str, name: str, posteriors: Sequence[Posterior], sums: Sums) -> list[Step]:
-    p, steps = posteriors[0], []
+    p = posteriors[0]
+    steps = []
     title = f"{name}: the discrete variables" if sums.regressions else name
     if p.discrete or not sums.regressions:
         steps.append(_table_step(symbol, title, p, sums) if sums.tables else _factor_step(title, posteriors, sums))

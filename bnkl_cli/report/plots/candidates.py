@@ -35,7 +35,8 @@ MEANINGS = {
 def ranking_picture(ranking: Ranking) -> Figure:
     if not (ranking.scored or ranking.failed):
         raise InputError("The ranking has no candidates to draw.")
-    p, quantity = ranking.reference, quantity_title(ranking)
+    p = ranking.reference
+    quantity = quantity_title(ranking)
     folder, names = folder_and_labels([row.label for row in ranking.scored] + [row.label for row in ranking.failed])
     _, (reference,) = folder_and_labels([p.source])
     rows = [_row(name, row) for name, row in zip(names, ranking.scored)]

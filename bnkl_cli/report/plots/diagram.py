@@ -119,7 +119,8 @@ def _draw_arrow(axes: Axes, route: Array, flow: Array, stroke: Stroke) -> None:
     sideways = flow[::-1] * (1.6 + 0.7 * stroke.width)
     points = route.copy()
     points[-2:] += backwards
-    vertices, codes = [points[0], points[1]], [Path.MOVETO, Path.LINETO]
+    vertices = [points[0], points[1]]
+    codes = [Path.MOVETO, Path.LINETO]
     for start, end, onward in zip(points[1::2], points[2::2], points[3::2]):
         bend = flow * (end - start) / 2
         vertices += [start + bend, end - bend, end, onward]
