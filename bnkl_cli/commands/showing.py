@@ -90,7 +90,7 @@ def show_result(
     """Show it, and exit with 1 if it is above `fail_above`. The last of the `sources` is the network that it judges."""
     judged = sources[-1][1]
     above = threshold.is_above(result, fail_above)
-    verdict = threshold.verdict(fail_above, above, 1, result.unit)
+    verdict = threshold.verdict(fail_above, failures=int(above), count=1, unit=result.unit)
     report = Report(
         blocks=lambda: results.result_blocks(result, p, sources, verdict),
         record=lambda: result_record(result) | threshold.record(fail_above, passed=not above),

@@ -1,1 +1,1 @@
-"""Entropy and KL by each method, fitting and decomposing. Results and trace steps are plain data."""
+"""Entropy, KL, mutual information, distances and rankings. Results and trace steps are plain data."""

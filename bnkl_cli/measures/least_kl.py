@@ -29,7 +29,7 @@ def least_kl(reference: Reference, dag: Dag, settings: Settings) -> Result:
     except Singular as error:
         raise InputError(f"{error} Score it with parameters instead: --fit DATA.") from None
     except LimitError as error:
-        if _holds_anything(p, dag):  # its terms are out of reach, but they add up to 0
+        if _is_complete(p, dag):  # its terms are out of reach, but they add up to 0
             return Result(
                 quantity="kl",
                 value=0.0,
@@ -60,7 +60,7 @@ def least_kl(reference: Reference, dag: Dag, settings: Settings) -> Result:
     return finished(result, warnings, settings.unit)
 
 
-def _holds_anything(p: Network, dag: Dag) -> bool:
+def _is_complete(p: Network, dag: Dag) -> bool:
     """A complete graph holds any distribution of its family."""
     return sum(map(len, dag.parents)) == math.comb(len(p.nodes), 2)
 
@@ -69,12 +69,12 @@ def _terms(reference: Reference, dag: Dag) -> Terms:
     p = reference.network
     reference.check_defined(reference.as_read)
     # Given its own parents, a node is independent of others that are not its descendants. They would only cost work.
-    added = [set(parents).difference(own) for own, parents in zip(p.parents, dag.parents)]
-    informed = with_descendant_among(p.parents, list(map(list, added)))
-    needed = [
-        own if i not in informed and set(own) <= set(parents) else tuple(sorted(parents))
-        for i, (own, parents) in enumerate(zip(p.parents, dag.parents))
-    ]
+    gained = [[j for j in parents if j not in own] for own, parents in zip(p.parents, dag.parents)]
+    gained_a_descendant = with_descendant_among(p.parents, gained)
+    needed = []
+    for i, (own, parents) in enumerate(zip(p.parents, dag.parents)):
+        own_suffice = set(own) <= set(parents) and i not in gained_a_descendant
+        needed.append(own if own_suffice else tuple(sorted(parents)))
     _check_tables_fit(reference, needed)
     return structure_terms(reference, needed)
 

@@ -130,6 +130,7 @@ def split(reference: Reference, q: Network, terms: Terms) -> Split:
     if structure.total == math.inf:
         return Split(math.inf)
     by_node = terms.values - structure.values
-    by_node[by_node < ROUNDING * (1 + np.abs(structure.values)) * (structure.values != 0)] = 0.0
+    noise = np.where(structure.values == 0, 0.0, ROUNDING * (1 + np.abs(structure.values)))  # of that subtraction
+    by_node[by_node < noise] = 0.0
     parameters = min(total_of(by_node), terms.total)
     return Split(min(structure.total, terms.total), parameters, by_node.tolist(), tuple(structure.warnings))

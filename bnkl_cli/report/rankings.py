@@ -196,7 +196,14 @@ def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
     """At the top are the keys of any result, for the worst candidate."""
     p = ranking.reference
     quantity = "distance" if ranking.criterion.distance else "kl"
-    record: Record = dict(zip(ALWAYS, (quantity, None, ranking.unit, p.family, ranking.settings.method, False)))
+    record: Record = {
+        "quantity": quantity,
+        "value": None,
+        "unit": ranking.unit,
+        "family": p.family,
+        "method": ranking.settings.method,
+        "exact": False,
+    }
     if ranking.scored:
         worst = ranking.scored[-1].result
         record |= {key: getattr(worst, key) for key in ALWAYS}

@@ -140,11 +140,11 @@ class Components:
             diagonal = places[block], slice(None), np.arange(len(places[block]))
             carried = y[diagonal]
             y[diagonal] = 0
-            means, variances, size = _means_and_variances(y, slab.p.intercepts, slab.p.variances, sizes)
+            means, variances, doubtful = _means_and_variances(y, slab.p.intercepts, slab.p.variances, sizes)
             shifts = ours.intercepts[block] - theirs.intercepts[block] + carried * ours.intercepts[block] + means
             own[block] = (1 + carried) ** 2
             excess[block] = shifts**2 + variances
-            rounding[block] = size + carried**2 * sizes[places[block]]
+            rounding[block] = doubtful + carried**2 * sizes[places[block]]
             self._task.advance(y[0].size)
         p_variances, q_variances = as_floats(ours.variances), as_floats(theirs.variances)
         doubts = EPSILON * np.sqrt(rounding)

@@ -149,7 +149,7 @@ class _Live:
             self.tables[step.tables[0]] = total
         if step.mixed:
             if np.count_nonzero(total) < total.size:
-                total = total + (total == 0)
+                total = np.where(total == 0, self.layout.arithmetic.of(1.0), total)
             self._mix(step.mixed, axis, weights / total)
 
     def _mix(self, variables: list[int], axis: int, shares: Array) -> None:

@@ -75,12 +75,15 @@ def _fitted_step(p: Network, q: Network, i: int, found: Estimate) -> Step:
     parts: list[Part] = [regression_in_words(p, i, label="P: "), regression_in_words(q, i, label="Q: ")]
     parts.append(Grid("Fitted values", ["row", "x̂(P)", "x̂(Q)"], rows))
     parts += left_out(max(round(n) - len(rows), 0), "more row")
-    v, w = float(p.gaussian[i].variance), float(q.gaussian[i].variance)  # σ² and σ'²
-    norm = max(2 * term - (v / w - 1 - math.log(v / w)), 0.0) * n * w  # later rows are gone, but the term has their sum
+    our_variance, their_variance = float(p.gaussian[i].variance), float(q.gaussian[i].variance)
+    ratio = our_variance / their_variance
+    # Later rows are gone, but the term has their sum.
+    norm = max(2 * term - (ratio - 1 - math.log(ratio)), 0.0) * n * their_variance
     if first.weights is None and first.size == n:
         p_mean, _ = regression_of(p.gaussian[i], first, p.sizes)
         q_mean, q_variance = regression_of(q.gaussian[i], first, p.sizes)
         norm = float(np.square(summed(first, p_mean + negated(q_mean), q_variance)).sum())
-    working = f"½ (log({short(w)}/{short(v)}) + {short(v)}/{short(w)} − 1) + {short(norm)} / ({2 * n:.12g}·{short(w)})"
+    in_p, in_q = short(our_variance), short(their_variance)
+    working = f"½ (log({in_q}/{in_p}) + {in_p}/{in_q} − 1) + {short(norm)} / ({2 * n:.12g}·{in_q})"
     parts += [Equation("‖x̂(P) − x̂(Q)‖²", "", norm), Equation(f"KL at {name}", working, term)]
     return Step(f"The term of {name}", REGRESSION_TERM, parts)

@@ -21,6 +21,9 @@ INSTEAD = "use --method sparse, which is exact too"
 # Condition numbers of a correlation matrix: each power of ten costs one of sixteen digits.
 DOUBTFUL = 5e5
 HOPELESS = 1e11
+# How many copies of the global distribution are held at once.
+COPIES_OF_TABLE = 5
+COPIES_OF_NORMALS = 7
 
 
 class NormalKL(NamedTuple):
@@ -54,7 +57,8 @@ class Global(NamedTuple):
 
 
 def check_fits(p: Network, q: Network, limits: Limits) -> None:
-    check_size(p, switches_of(p, q), limits, 7 if p.gaussian else 5, INSTEAD)
+    copies = COPIES_OF_NORMALS if p.gaussian else COPIES_OF_TABLE
+    check_size(p, switches_of(p, q), limits, copies, INSTEAD)
 
 
 def entropy(p: Network) -> Global:

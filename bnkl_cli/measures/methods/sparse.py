@@ -30,6 +30,8 @@ from bnkl_cli.model.network import (
 )
 from bnkl_cli.wording import listed
 
+FAR_BEYOND_ROUNDING = 1e6  # times the expected noise: a KL so far below 0 has lost all its digits
+
 
 def local_entropies(node: Node) -> Array:
     """The entropy given each configuration of the discrete parents."""
@@ -126,7 +128,7 @@ def rounded_total(p: Network, parents: Sequence[Scope], rewired: list[int], valu
             values[i] = 0.0
     values[(values < 0) & (values > -ROUNDING)] = 0.0
     total = total_of(values)
-    if total < -1e6 * noise.sum():
+    if total < -FAR_BEYOND_ROUNDING * noise.sum():
         raise LimitError(
             "the KL is lost in rounding error: the networks' scales are too far apart. Rescale the variables."
         )

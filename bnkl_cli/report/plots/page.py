@@ -1,6 +1,7 @@
 """A picture's title, panels and legend, on a figure that is made to fit them."""
 
 import io
+import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -77,7 +78,7 @@ def page(title: str, notes: Sequence[str], panels: Sequence[Panel], keys: Sequen
     caption = "\n".join(wrapped(printable(note), width) for note in notes)
     key_width = max((width_of(str(key.get_label())) for key in keys), default=0.0) + _KEY_WIDTH
     width = max(width, key_width, width_of(heading, TITLE_SIZE, "bold"), width_of(caption))
-    key_rows = -(-len(keys) // int(width // key_width))
+    key_rows = math.ceil(len(keys) / (width // key_width))
 
     caption_top = MARGIN + height_of(heading, TITLE_SIZE) + 4
     panels_top = caption_top + height_of(caption) + GAP
@@ -100,7 +101,7 @@ def page(title: str, notes: Sequence[str], panels: Sequence[Panel], keys: Sequen
     if keys:
         figure.legend(
             handles=keys,
-            ncols=-(-len(keys) // key_rows),
+            ncols=math.ceil(len(keys) / key_rows),
             loc="upper left",
             bbox_to_anchor=place(MARGIN, legend_top),
             frameon=False,
