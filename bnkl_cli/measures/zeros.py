@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from bnkl_cli.errors import LimitError
 from bnkl_cli.inference.local import row_kl
-from bnkl_cli.measures.methods.sparse import changed_nodes, family_marginal, has_same_parents, table_like
+from bnkl_cli.measures.methods.sparse import changed_nodes, has_same_parents, mass_on_zeros, table_like
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Result, Smoothing, in_unit
 from bnkl_cli.measures.terms import ROUNDING, Fault, cause_count, causes, with_absences
@@ -17,16 +17,12 @@ def reached_zeros(reference: Reference, q: Network) -> list[Fault]:
     """P's exact mass on each zero of Q, for the nodes where it has any."""
     p = reference.network
     q = with_placeholders(q)
-    suspects = [i for i in q.discrete if _may_reach_a_zero(p, q, i)]
+    suspects = [i for i in q.discrete if may_reach_a_zero(p, q, i)]
     if not suspects:
         return []
     reference.marginals.insist_on_support()
-    families = {i: (*q.parents[i], i) for i in suspects}
-    reference.marginals.prepare(p.parents[i] if has_same_parents(p, q, i) else families[i] for i in suspects)
-    faults = [
-        Fault(i, family, family_marginal(reference, q, i) * (q.discrete[i].table == 0), "zero-in-q")
-        for i, family in families.items()
-    ]
+    reference.marginals.prepare(p.parents[i] if has_same_parents(p, q, i) else (*q.parents[i], i) for i in suspects)
+    faults = [mass_on_zeros(reference, q, i) for i in suspects]
     return [fault for fault in faults if fault.masses.any()]
 
 
@@ -38,7 +34,8 @@ def reached_zeros_quickly(reference: Reference, q: Network) -> list[Fault] | Non
         return None
 
 
-def _may_reach_a_zero(p: Network, q: Network, i: int) -> bool:
+def may_reach_a_zero(p: Network, q: Network, i: int) -> bool:
+    """Told from the node's two tables alone."""
     zeros = q.discrete[i].table == 0
     if has_same_parents(p, q, i):
         zeros &= table_like(p, q, i) > 0

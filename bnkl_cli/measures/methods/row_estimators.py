@@ -15,17 +15,12 @@ from bnkl_cli.inference.local import log, normal_kl, row_entropy, weighted
 from bnkl_cli.inference.row_sums import less, multiplied, negated, regression_of, summed
 from bnkl_cli.measures.determinism import Evidence, classified, verdict
 from bnkl_cli.measures.methods.row_means import RowMeans
-from bnkl_cli.measures.methods.sparse import (
-    changed_nodes,
-    degenerate_entropy_warnings,
-    has_same_parents,
-    local_entropies,
-    table_like,
-)
+from bnkl_cli.measures.methods.sparse import changed_nodes, degenerate_entropy_warnings, local_entropies
 from bnkl_cli.measures.notation import MOST_NODES
 from bnkl_cli.measures.reference import undefined_error
 from bnkl_cli.measures.result import Result
 from bnkl_cli.measures.terms import Fault, Terms, total_of
+from bnkl_cli.measures.zeros import may_reach_a_zero
 from bnkl_cli.model.data import Data, Rows
 from bnkl_cli.model.graph import with_descendant_among
 from bnkl_cli.model.network import Array, Network, Scope, discrete_parents, exact_nodes
@@ -144,7 +139,7 @@ class KLEstimator:
         discrete = [i for i in self._changed if i in p.discrete]
         self._logs = {i: log(q.discrete[i].table).reshape(-1, q.sizes[i]) for i in discrete}
         self._entropies = {i: row_entropy(p.discrete[i].table).ravel() for i in discrete}
-        self._zero_masses = {i: np.zeros(self._logs[i].shape) for i in discrete if self._may_be_infinite(i)}
+        self._zero_masses = {i: np.zeros(self._logs[i].shape) for i in discrete if may_reach_a_zero(p, q, i)}
         self._evidence = {}
         for i in set(exact_nodes(p, q)).intersection(self._changed):
             scope = request_for(p, q, i).switches
@@ -164,11 +159,6 @@ class KLEstimator:
         """The columns that a node's term needs."""
         own = (i,) if i in self.by_own_value else ()
         return tuple(dict.fromkeys([*self._p.parents[i], *self._q.parents[i], *own]))
-
-    def _may_be_infinite(self, i: int) -> bool:
-        p, q = self._p, self._q
-        zeros = q.discrete[i].table == 0
-        return bool((zeros & (table_like(p, q, i) > 0) if has_same_parents(p, q, i) else zeros).any())
 
     def estimate(
         self, chunks: Iterable[Rows], exact_zeros: Callable[[], list[Fault] | None] = lambda: None

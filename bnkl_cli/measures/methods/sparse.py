@@ -102,8 +102,7 @@ def kl_terms(reference: Reference, q: Network, *, discrete_only: bool = False) -
     for i in discrete:
         values[i] = discrete_term(reference, q, i)
         if values[i] == math.inf:
-            family = (*q.parents[i], i)
-            faults.append(Fault(i, family, family_marginal(reference, q, i) * (q.discrete[i].table == 0), "zero-in-q"))
+            faults.append(mass_on_zeros(reference, q, i))
     if continuous:
         from bnkl_cli.inference.gaussian.divergence import gaussian_kl_terms
         from bnkl_cli.measures.determinism import exact_evidence, verdict
@@ -142,6 +141,12 @@ def _is_difference(p: Network, parents: Scope, i: int) -> bool:
         return True
     ours, theirs = set(p.parents[i]), set(parents)
     return i in p.discrete and not (ours <= theirs or theirs <= ours)
+
+
+def mass_on_zeros(reference: Reference, q: Network, i: int) -> Fault:
+    """P's mass on each zero of the node's table in Q."""
+    masses = np.where(q.discrete[i].table == 0, family_marginal(reference, q, i), 0.0)
+    return Fault(i, (*q.parents[i], i), masses, "zero-in-q")
 
 
 def family_marginal(reference: Reference, q: Network, i: int) -> Array:

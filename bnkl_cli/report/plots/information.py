@@ -11,6 +11,7 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.measures.result import ArcInformation, Information, Result
 from bnkl_cli.model.network import Network
 from bnkl_cli.model.question import findings_in_words
+from bnkl_cli.report.answers import MOST_NAMED
 from bnkl_cli.report.plots.bars import Fill, Row, bar_panel, interval_key, two_errors
 from bnkl_cli.report.plots.captions import about
 from bnkl_cli.report.plots.diagram import PLAIN, Arrow, Box, Stroke, plain_arrows
@@ -20,7 +21,6 @@ from bnkl_cli.report.plots.page import GREY, house_style, page
 from bnkl_cli.report.plots.shading import BAR_WIDTH, FAINT, MOST_BARS, NOISE, WHITE, Shading
 from bnkl_cli.wording import counted, listed, shortened
 
-MOST_NAMED = 4
 LONGEST_WAY = 6  # of the nodes that are drawn between one and the target
 WIDEST_ARC = 3.0
 ARC_BAR = Fill("#afb8c1")

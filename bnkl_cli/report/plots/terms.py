@@ -16,7 +16,7 @@ from bnkl_cli.report.plots.excerpt import excerpt
 from bnkl_cli.report.plots.lettering import number
 from bnkl_cli.report.plots.page import house_style, page
 from bnkl_cli.report.plots.shading import BAR_WIDTH, Shading
-from bnkl_cli.report.results import value_in_words
+from bnkl_cli.report.results import only_smoothing, value_in_words
 from bnkl_cli.wording import counted
 
 # Each differs from the others in grey too. P's arcs come first, so that they are the ones that point down.
@@ -62,8 +62,7 @@ def _families(names: Sequence[str], arrows: Sequence[Arrow]) -> list[list[str]]:
 
 
 def _picture(result: Result, notes: list[str], arrows: list[Arrow], keys: Sequence[Artist]) -> Figure:
-    faint = result.smoothing.only_terms if result.smoothing else ()
-    shading = Shading({node.name: node.value for node in result.nodes}, set(faint))
+    shading = Shading({node.name: node.value for node in result.nodes}, only_smoothing(result))
     boxes = [shading.box(name) for name in shading.ranked]
     graph = excerpt(boxes, arrows, _families(shading.ranked, arrows), "the highest, with their parents")
     rows = shading.rows()
