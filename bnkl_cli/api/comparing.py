@@ -63,7 +63,7 @@ class Ranking(ranking.Ranking):
         """The table of `--format csv`, with each candidate's `name` for its path."""
         import pandas
 
-        from bnkl_cli.report.rankings import ranking_rows
+        from bnkl_cli.report.ranking_records import ranking_rows
 
         rows = ranking_rows(self, by_node=self.settings.by_node)
         columns = None if self.scored else ["path", "value", "error"]

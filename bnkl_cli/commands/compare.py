@@ -10,7 +10,8 @@ from bnkl_cli.commands.streams import say
 from bnkl_cli.measures.result import MEASURES, Measure
 from bnkl_cli.report import threshold
 from bnkl_cli.report.progress_bar import progress_bar
-from bnkl_cli.report.rankings import LEAST_KL, ranking_blocks, ranking_record, ranking_rows
+from bnkl_cli.report.ranking_records import ranking_record, ranking_rows
+from bnkl_cli.report.rankings import LEAST_KL, ranking_blocks
 
 
 @click.command(short_help="Rank networks, or bare graphs, against a reference.")

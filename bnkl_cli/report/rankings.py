@@ -1,24 +1,13 @@
-"""The ranking that `compare` prints."""
+"""A ranking, laid out for people."""
 
 import os
 from collections.abc import Sequence
 
-from bnkl_cli.measures.graph_scores import GraphScores
 from bnkl_cli.measures.ranking import Ranking
 from bnkl_cli.measures.result import Result, Smoothing
 from bnkl_cli.measures.scoring import Scored
 from bnkl_cli.measures.steps import Cell, Grid
 from bnkl_cli.report.blocks import Block, Facts, Heading, Headline, error_blocks, step_blocks
-from bnkl_cli.report.records import (
-    ALWAYS,
-    OF_ESTIMATES,
-    Record,
-    answer_record,
-    log_losses,
-    question_columns,
-    result_record,
-    result_rows,
-)
 from bnkl_cli.report.results import (
     cause_blocks,
     cause_in_words,
@@ -190,76 +179,3 @@ def _graph_cells(row: Scored) -> Cells:
         "SID": graph.sid,
         "free parameters": row.free_parameters if row.free_parameters < 1e9 else magnitude(row.free_parameters),
     }
-
-
-def ranking_record(ranking: Ranking, *, by_node: bool) -> Record:
-    """At the top are the keys of any result, for the worst candidate."""
-    p = ranking.reference
-    quantity = "distance" if ranking.criterion.distance else "kl"
-    record: Record = {
-        "quantity": quantity,
-        "value": None,
-        "unit": ranking.unit,
-        "family": p.family,
-        "method": ranking.settings.method,
-        "exact": False,
-    }
-    if ranking.scored:
-        worst = ranking.scored[-1].result
-        record |= {key: getattr(worst, key) for key in ALWAYS}
-        record |= {
-            key: value for key, value in answer_record(worst).items() if key in ("measure", "alpha", "on", "given")
-        }
-    record |= {"reference": p.source, "entropy": ranking.entropy.value if ranking.entropy else None}
-    record |= _entropy_error(ranking)
-    candidates = []
-    for rank, row in enumerate(ranking.scored, start=1):
-        found = {"rank": rank, "path": row.name} | result_record(row.result) | {"cross_entropy": row.cross_entropy}
-        found |= _graph_record(row) | {"free_parameters": row.free_parameters, "graph_only": row.graph_only}
-        if row.reverse:
-            found["reverse"] = result_record(row.reverse)
-        if not by_node:
-            found.pop("nodes", None)
-        candidates.append(found)
-    candidates += [{"path": row.name, "error": str(row.error)} for row in ranking.failed]
-    return record | {"candidates": candidates}
-
-
-def _entropy_error(ranking: Ranking) -> Record:
-    """An estimated entropy is part of every cross-entropy, that of an exact KL too."""
-    if ranking.entropy is None or ranking.entropy.standard_error is None:
-        return {}
-    return {"entropy_standard_error": ranking.entropy.standard_error}
-
-
-def _graph_record(row: Scored) -> Record:
-    return row.graph._asdict() if row.graph else dict.fromkeys(GraphScores._fields)
-
-
-def ranking_rows(ranking: Ranking, *, by_node: bool) -> list[Record]:
-    """Scripts may go by a column's position, so new ones are added at the end."""
-    rows: list[Record] = []
-    with_reverse = _reverse_columns(ranking.scored)
-    for rank, row in enumerate(ranking.scored, start=1):
-        result = row.result
-        graph = {key: len(value) if isinstance(value, list) else value for key, value in _graph_record(row).items()}
-        head = {"rank": rank, "path": row.name}
-        tail: Record = {"cross_entropy": row.cross_entropy}
-        tail |= {key: graph[key] for key in ("shd", "missing_arcs", "extra_arcs", "reversed_arcs")}
-        tail |= {column: getattr(row.reverse, key, None) for column, key in with_reverse.items()}
-        tail |= {"error": None, "graph_only": row.graph_only, "free_parameters": row.free_parameters}
-        tail |= {key: graph[key] for key in ("precision", "recall", "f1", "sid")}
-        tail |= log_losses(result) | question_columns(result) | _entropy_error(ranking)
-        keys = "value", "structure", "parameters", "unit", "method", "exact", *OF_ESTIMATES
-        for middle in result_rows(result) if by_node else [{key: getattr(result, key) for key in keys}]:
-            rows.append(head | {key: value for key, value in middle.items() if key not in tail} | tail)
-    return rows + [{"path": row.name, "error": " ".join(str(row.error).split())} for row in ranking.failed]
-
-
-def _reverse_columns(scored: Sequence[Scored]) -> dict[str, str]:
-    """Each column of the reverse KL, with the field that it holds."""
-    results = [row.reverse for row in scored if row.reverse]
-    columns = {"reverse": "value"} if results else {}
-    if not all(result.exact for result in results):
-        columns |= {f"reverse_{key}": key for key in ("lower", "upper", "standard_error")}
-    return columns
