@@ -3,14 +3,9 @@
 from bnkl_cli.errors import LimitError
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits
+from bnkl_cli.measures.methods.kl_estimator import KLEstimator
 from bnkl_cli.measures.methods.log_loss import LogLoss
-from bnkl_cli.measures.methods.row_estimators import (
-    Estimate,
-    KLEstimator,
-    entropy_columns,
-    estimate_entropy,
-    refusing_undefined,
-)
+from bnkl_cli.measures.methods.row_estimators import Estimate, entropy_columns, estimate_entropy, refusing_undefined
 from bnkl_cli.measures.methods.sparse import entropy_terms
 from bnkl_cli.measures.methods.unmet_states import UnmetStates, entropy_depends_on
 from bnkl_cli.measures.reference import Reference

@@ -1,7 +1,8 @@
 """`--method monte-carlo`: the estimators on rows drawn from P. It has the trace of `empirical` too."""
 
 from bnkl_cli.inference.sampling import sample_rows
-from bnkl_cli.measures.methods.row_estimators import Estimate, KLEstimator, estimate_entropy, refusing_undefined
+from bnkl_cli.measures.methods.kl_estimator import KLEstimator
+from bnkl_cli.measures.methods.row_estimators import Estimate, estimate_entropy, refusing_undefined
 from bnkl_cli.measures.methods.unmet_states import UnmetStates, entropy_depends_on
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.zeros import reached_zeros_quickly
