@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from bnkl_cli.errors import BnklError, InputError, LimitError
+from bnkl_cli.formats.tables import open_document
 from bnkl_cli.formats.tables.header import LINES_SEARCHED, Header, find_header, no_header
 from bnkl_cli.formats.tables.sheet import Batch, Sheet, batches_of
 from bnkl_cli.formats.tables.spelling import Labels
@@ -44,6 +45,8 @@ class Workbook(Sheet):
                 raise InputError(f"{name}: it has no such sheet, only {listed(titles)}.{did_you_mean(chosen, titles)}")
             self._tab = self._best_tab(book, titles if chosen is None else [chosen], labels)
             self._merged = self._tab.cells.merged_cell_ranges
+            if self._merged is None and zipfile.is_zipfile(stream):
+                self._merged = open_document.merged_ranges(stream, self._tab.cells.name)
         except (BnklError, MemoryError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # damage raises many kinds, and the library's panic is not even an Exception
@@ -99,7 +102,7 @@ class Workbook(Sheet):
         for line, row in rows:
             spans |= {at: (row[at], last) for at, last in starting.get(line, ()) if 0 <= at < len(row)}
             for at, (cell, last) in spans.items():
-                if line <= last:
+                if line <= last and not row[at]:  # in .ods, pandas makes the spans too long
                     row[at] = cell
             if is_in_doubt and any(row) and not all(row[at] for at in positions):
                 is_in_doubt = False

@@ -32,8 +32,8 @@ def as_arff(frame):
     return (header + "".join(", ".join([*row, "2020"]) + "\n% more\n" for row in rows)).encode()
 
 
-def as_workbook(sheets, **settings):
-    with pd.ExcelWriter(file := io.BytesIO(), engine="openpyxl") as writer:
+def as_workbook(sheets, engine="openpyxl", **settings):
+    with pd.ExcelWriter(file := io.BytesIO(), engine=engine) as writer:
         for name, frame in sheets.items():
             frame.to_excel(writer, sheet_name=name, **settings)
     # Without the time of writing, so that the mutants are the same in every run.
@@ -102,11 +102,19 @@ def test_declared_kinds_and_states_are_kept(write):
     assert binned.nodes[0].table == pytest.approx([1 / 3, 0, 2 / 3])
 
 
+@pytest.mark.parametrize("engine", ["openpyxl", "odf"])
 @pytest.mark.parametrize("corner", [0, 2])
-def test_merged_cells_hold_for_all_their_rows(bnkl, write, corner):
+def test_merged_cells_hold_for_all_their_rows(bnkl, write, corner, engine):
     rows = sample("asia.bif", 500, seed=1)
     counts = rows.astype(str).value_counts().sort_index().to_frame()
-    book = write(as_workbook({"Counts": counts}, startrow=corner, startcol=corner))
+    book = write(
+        as_workbook(
+            {"Other": counts[:3].rename_axis(list("abcdefgh")), "Counts": counts},
+            engine,
+            startrow=corner,
+            startcol=corner,
+        )
+    )
     found = kl("asia.bif", "asia-rough.bif", data=book, weights="count")
     assert found.value == pytest.approx(kl("asia.bif", "asia-rough.bif", data=rows).value)
     assert not any("missing" in warning for warning in found.warnings)
