@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from conftest import DATA, SAMPLES
 from dialects import BIF, BIF_HEAD, CHILD_FASTEST, DIALECTS, NET, PGMPY, ROWS, UAI, xdsl
+from mutation import mutated
 from oracle import gaussian_net
 
 from bnkl_cli import BnklError, InputError, LimitError, entropy, kl, load
@@ -255,23 +256,6 @@ def test_the_stated_limits(write, monkeypatch):
     monkeypatch.setattr("bnkl_cli.formats.source.MAX_FILE_BYTES", 1000)
     with pytest.raises(LimitError, match="holds more than"):
         load(write(gzip.compress(b" " * 2000)))
-
-
-def mutated(data, chance):
-    """Cut, or with a piece deleted, doubled, or swapped with another."""
-    pieces = re.findall(rb"[\w.]+|.", data, re.DOTALL)
-    for _ in range(chance.randint(1, 3)):
-        a, b = (chance.randrange(len(pieces)) for _ in range(2))
-        match chance.randrange(7):
-            case 0:
-                del pieces[a + 1 :]
-            case 1 | 2:
-                pieces[a : a + chance.choice([1, 1, 5])] = [b""]
-            case 3:
-                pieces[a:a] = pieces[a : a + 10]
-            case _:
-                pieces[a], pieces[b] = pieces[b], pieces[a]
-    return b"".join(pieces)
 
 
 SOURCES = {name: text.encode() for name, text in (DIALECTS | {"pgmpy": PGMPY, "uai": UAI}).items()}

@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from test_reading import mutated
+from mutation import mutated
 
 from bnkl_cli import BnklError, InputError, LimitError, fit, kl, sample
 

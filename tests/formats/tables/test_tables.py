@@ -4,7 +4,7 @@ import gzip
 import random
 
 import pytest
-from test_reading import mutated
+from mutation import mutated
 
 from bnkl_cli import BnklError, InputError, fit
 from bnkl_cli.formats.tables.delimited import Delimited
