@@ -92,9 +92,10 @@ def _states(builder: Builder, name: Token, attributes: Attributes) -> list[str] 
     if _is_discretised(attributes):
         levels = [low if low == high else f"{low} to {high}" for low, high in pairwise(levels)]
     number = _word(attributes, "numstates")
-    count = int(number) if re.fullmatch(r"[0-9]{1,18}", number) else len(levels)
+    titles = _items(attributes, "statetitles")
+    count = int(number) if re.fullmatch(r"[0-9]{1,18}", number) else len(levels or titles)
     # Titles are optional and need not differ, and nor need levels.
-    for names in (_items(attributes, "statetitles"), levels):
+    for names in (titles, levels):
         if names and all(names) and len(set(names)) == len(names) >= count:
             return names
     if not count and _is_discretised(attributes):
@@ -134,8 +135,12 @@ def _results(source: Source, family: FamilyBuilder, attributes: Attributes) -> l
         bounds = _numbers(source, attributes["levels"])[: len(family.states) + 1]
         numeric = {result for result in results if re.fullmatch(f"[-+]?{NUMBER}", result)}
         positions |= {result: at for result in numeric if (at := _interval_of(float(result), bounds)) is not None}
-    elif family.builder.variables[family.child].states_named:
-        positions |= {state: at for at, state in enumerate(family.states)}
+    else:
+        levels = _items(attributes, "levels")
+        if len(set(levels)) == len(levels) == len(family.states):
+            positions |= {level: at for at, level in enumerate(levels)}
+        if family.builder.variables[family.child].states_named:
+            positions |= {state: at for at, state in enumerate(family.states)}
     positions |= {state: at for at, state in enumerate(_items(attributes, "states"))}
     positions |= {f"#{at}": at for at in range(len(family.states))}
     if unknown := sorted(set(results).difference(positions)):
