@@ -1,3 +1,5 @@
+import tarfile
+
 import pyagrum
 import pyagrum.prm
 import pytest
@@ -43,3 +45,17 @@ def test_pyagrums_other_formats_are_named_from_their_content(tmp_path, extension
 def test_a_format_that_is_not_read_is_named(write, content, name, message):
     with pytest.raises(InputError, match=message):
         load(write(content, name))
+
+
+@pytest.mark.parametrize(
+    ("content", "title"),
+    [
+        ("version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 12\n", "a Git LFS pointer"),
+        ("\n<!DOCTYPE html>\n<html><meta charset=utf-8></html>", "a web page"),
+        ("*Vertices 2\n1 A\n2 B\n*Arcs\n1 2\n", "Pajek's format"),
+        (tarfile.TarInfo("a.net").tobuf() + b"net {}", "a tar archive"),
+    ],
+)
+def test_what_only_has_a_networks_name_is_named(write, content, title):
+    with pytest.raises(InputError, match=f"this is {title}"):
+        load(write(content, "asia.net"))
