@@ -17,6 +17,7 @@ class BatchCache:
     def __init__(self) -> None:
         self._sheet: Sheet | None = None
         self._batches: list[Batch] = []
+        self._has_overflowed = False  # then the next reading would too
 
     def batches(self, sheet: Sheet, positions: Collection[int]) -> Iterator[Batch]:
         """Those of `sheet.batches`. The sheet must be a new opening of the same table."""
@@ -26,7 +27,7 @@ class BatchCache:
             return
         self._sheet = None
         self._batches = []
-        kept: list[Batch] | None = []
+        kept: list[Batch] | None = None if self._has_overflowed else []
         size = 0
         for batch in sheet.batches(positions):
             yield batch
@@ -36,6 +37,7 @@ class BatchCache:
                 size += batch.lines.nbytes + sum(column.nbytes + _COLUMN_BYTES for column in columns.values())
             else:
                 kept = None
+                self._has_overflowed |= size >= MAX_KEPT_BYTES
         if kept:
             self._sheet = sheet
             self._batches = kept

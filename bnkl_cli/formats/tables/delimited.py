@@ -28,7 +28,7 @@ from bnkl_cli.formats.tables.text import Text
 from bnkl_cli.wording import counted
 
 BLOCK_LENGTH = 3 * 1024**2
-MAX_BLOCK_LENGTH = 16 * 1024**2
+MAX_BLOCK_LENGTH = 6 * 1024**2
 _CELLS_SAMPLED = 100_000
 _CODES = pa.dictionary(pa.int32(), pa.string())
 _BLANK_ROW = re.compile(r'\n[ \t,;|"]*\n')

@@ -40,6 +40,8 @@ def guess_variables(
     for name, at in zip(names, positions.values()):
         if at in sheet.declared:
             states = tuple(state for state in sheet.declared[at] if not table.missing.was_named(state))
+        elif at not in spellings:
+            states = ()
         else:
             states = _states(table, spellings[at], most_codes)
             is_empty = row_count > 0 and all(map(table.missing.among_words, spellings[at]))
@@ -63,7 +65,10 @@ def guess_variables(
 
 
 def _spellings(table: DataTable, sheet: Sheet, positions: list[int]) -> tuple[dict[int, set[str]], int]:
-    """Each column's different cells, until it is plainly not discrete; and how many rows that took."""
+    """Each column's different cells, until it is plainly not discrete; and how many rows that took.
+
+    A column whose first rows show it to be continuous is left out.
+    """
     found: dict[int, set[str]] = {at: set() for at in positions}
     unsettled = set(positions)
     row_count = 0
@@ -71,8 +76,8 @@ def _spellings(table: DataTable, sheet: Sheet, positions: list[int]) -> tuple[di
         row_count += len(batch.lines)
         for at in list(unsettled):
             column = batch.columns[at]
-            if not found[at] and _are_measurements(table, first := spelled(column[:ROWS_THAT_SETTLE]).spellings):
-                found[at].update(first)
+            if not found[at] and _are_measurements(table, spelled(column[:ROWS_THAT_SETTLE]).spellings):
+                del found[at]
                 unsettled.remove(at)
                 continue
             found[at].update(spelled(column).spellings)

@@ -25,7 +25,7 @@ class Header(NamedTuple):
 
     @property
     def filled(self) -> int:
-        return sum(bool(cell.strip()) for cell in self.cells)
+        return len(list(filter(str.strip, self.cells)))
 
     def names_found(self, labels: Labels) -> tuple[int, int]:
         """How many different variables it names: in all, and exactly."""
