@@ -1,6 +1,5 @@
 """Many candidates against one reference."""
 
-import math
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from bnkl_cli.api.arguments import Options, check_numbers, distance_from, reference_from, settings_from, wording_from
 from bnkl_cli.api.loading import NetworkLike, filled
+from bnkl_cli.api.making import check_prior
 from bnkl_cli.api.messages import reworded_blocks
 from bnkl_cli.api.results import Origin, presentable, require_plotting
 from bnkl_cli.errors import BnklError, InputError
@@ -92,8 +92,7 @@ def compare(
     check_numbers(prior=prior)
     if prior is not None and fit is None:
         raise InputError("--prior is for fitting the graphs. Give their rows with --fit.")
-    if prior is not None and not 0 < prior < math.inf:
-        raise InputError("--prior must be a number above 0.")
+    check_prior(prior)
     criterion = _criterion(measure, alpha, options)
     reference = reference_from(p, options)
     entries = _candidates(candidates, options)

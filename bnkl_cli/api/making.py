@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import nullcontext
+from numbers import Real
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from bnkl_cli.api.arguments import check_draws, limits_from
@@ -71,8 +72,7 @@ def fitted(
     from bnkl_cli.making import fitting
     from bnkl_cli.model.dag import dag_over
 
-    if prior is not None and not 0 < prior < math.inf:
-        raise InputError("--prior must be a number above 0.")
+    check_prior(prior)
     graph = read_graph(dag, dag_name)
     opened = open_table(data, missing=missing, weights=weights)
     with nullcontext(opened) if graph.variables else opened.rereadable() as table:
@@ -81,6 +81,11 @@ def fitted(
         found, row_count = fitting.fit(table, variables, directed.parents, prior, limits)
     network = Network(variables, found.nodes, found.source, [*directed.warnings, *doubts, *found.warnings])
     return Fit(network, row_count, states_guessed=not graph.variables)
+
+
+def check_prior(prior: float | None) -> None:
+    if prior is not None and not (isinstance(prior, Real) and 0 < float(prior) < math.inf):
+        raise InputError("--prior must be a number above 0.")
 
 
 def _variables_of(graph: "BareGraph", table: "DataTable") -> tuple[list[Variable], list[str]]:

@@ -66,3 +66,9 @@ def test_bad_arguments_are_refused():
         sample("asia.bif", 0)
     with pytest.raises(LimitError, match="The DataFrame needs"):
         sample("asia.bif", 10**6, max_memory=10**6)
+
+
+@pytest.mark.parametrize(("name", "value"), [("weights", [1, 2]), ("weights", 0), ("missing", len), ("prior", "1")])
+def test_an_argument_of_the_wrong_type_is_told_what_is_taken(write, name, value):
+    with pytest.raises(InputError, match=f"`{name}` must be"):
+        fit(write("A\nx\ny\n"), "[A]", **{name: value})

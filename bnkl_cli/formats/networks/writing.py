@@ -13,7 +13,7 @@ NETWORK_FORMATS = tuple(entry.extensions[0] for entry in WRITTEN_FORMATS)
 def format_for(path: str, asked: str | None) -> str:
     """The format that was asked for, or else that of the path's extension."""
     if asked is not None:
-        if asked.lower() not in WRITTEN_BY_EXTENSION:
+        if str(asked).lower() not in WRITTEN_BY_EXTENSION:
             raise InputError(f"--to must be one of {', '.join(NETWORK_FORMATS)}.")
         return WRITTEN_BY_EXTENSION[asked.lower()].extensions[0]
     if path == STDOUT:

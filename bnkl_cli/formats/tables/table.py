@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from tempfile import TemporaryDirectory
 
@@ -20,6 +20,10 @@ from bnkl_cli.model.network import Variable
 
 def open_table(data: DataLike, *, missing: Marks | None = None, weights: str | None = None) -> "DataTable":
     """A path or a DataFrame as a table. Nothing is read yet."""
+    if not isinstance(weights, str | None):
+        raise InputError(f"--weights must be the name of a column of counts, not {type(weights).__name__}.")
+    if not isinstance(missing, Iterable | int | float | None):
+        raise InputError(f"--missing must be a list of marks, not {type(missing).__name__}.")
     if isinstance(data, str | os.PathLike):
         path = os.fspath(data)
         return DataTable(path, display_name(path), MissingMarks(missing), weights)
