@@ -16,6 +16,7 @@ from bnkl_cli.wording import listed, shortened
 MOST_NUMERIC_STATES = 20
 MOST_STATES = 1000
 ROWS_THAT_SETTLE = 50
+_DIGITS = re.compile(r"-?\d{1,300}")
 _SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "average"}
 # As databases, pandas, Hugin, SAS and a spreadsheet's failed formulas mark them.
 _LIKELY_GAP = re.compile(r"\\N|NaT|<EMPTY>|\.|-{3,}|#[A-Z/0]+[!?]")
@@ -102,12 +103,21 @@ def _states(table: DataTable, spellings: set[str], most_codes: float) -> tuple[s
     words = {cell for cell, number in values.items() if number is None and cell not in table.missing}
     are_codes = len(numbers) <= most_codes and all(map(float.is_integer, numbers))
     if numbers and not words:
-        return tuple(str(int(number)) for number in sorted(numbers)) if are_codes else ()
+        return _codes(values, numbers) if are_codes else ()
     formatted = {cell for cell in words if _FORMATTED_NUMBER.fullmatch(cell.strip())}
     measured = len(numbers) + len(formatted)
     if measured > len(words - formatted) and not (are_codes and measured <= MOST_NUMERIC_STATES):
         return ()
     return tuple(sorted({plain_label(cell) for cell in spellings if not table.missing.among_words(cell)}))
+
+
+def _codes(values: dict[str, float | None], numbers: set[float]) -> tuple[str, ...]:
+    """Plain digits are read as they stand, since floats would merge long identifiers."""
+    codes = set()
+    for cell, number in values.items():
+        if number is not None and number in numbers:
+            codes.add(int(cell) if _DIGITS.fullmatch(cell) else int(number))
+    return tuple(map(str, sorted(codes)))
 
 
 def _names_rows(states: tuple[str, ...], row_count: int) -> bool:

@@ -149,3 +149,9 @@ def test_a_heading_that_r_has_respelt_matches_with_a_warning(write):
 def test_nameless_states_go_by_position_with_a_warning(write):
     columns, (warning,) = read(write("A\n2\n1\n"), [Variable("A", ("1", "2"), states_named=False)])
     assert columns == [[1, 0]] and "position" in warning
+
+
+def test_long_codes_stay_apart(bnkl, write):
+    bnkl("fit", write("id\n" + f"{2**53 + 1}\n" * 3 + f"{2**53}\n"), "--dag", "[id]", "-o", "id.json")
+    found = bnkl.json("entropy", "id.json", "--on", "id")["distribution"]
+    assert {row["state"]: row["p"] for row in found} == pytest.approx({str(2**53): 0.25, str(2**53 + 1): 0.75})
