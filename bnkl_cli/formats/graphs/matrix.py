@@ -18,6 +18,7 @@ from bnkl_cli.wording import counted, listed, shortened
 _TAIL = -1
 _ARROWHEAD = 1
 _CIRCLE = 2
+_PAG_MARKS = (0, 1, 2, 3)
 
 
 def recognises(file: InputFile) -> bool:
@@ -128,6 +129,11 @@ def from_array(builder: GraphBuilder, entries: Array, names: Sequence[str], line
     if marks_ends:
         builder.warn("took the matrix as causal-learn's, where -1 marks an edge's tail and 1 its arrowhead.")
     elif unequal := np.count_nonzero((entries != 0) & (entries.T != 0) & (entries != entries.T)) // 2:
+        if np.array_equal(entries != 0, entries.T != 0) and np.isin(entries, _PAG_MARKS).all():
+            raise builder.error(
+                "every edge has a mark of 1, 2 or 3 at each end, as in pcalg's matrix of a PAG, which stands for no "
+                "class of DAGs. Give a DAG or a CPDAG, with 1 for an arc."
+            )
         builder.warn(
             f"took unequal weights both ways as an undirected edge, for {counted(int(unequal), 'pair')} of nodes. Any "
             "number but 0 is an arc: if the small ones are noise, set them to 0."

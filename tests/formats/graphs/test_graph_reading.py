@@ -288,3 +288,7 @@ def test_fit_and_decompose_take_any_form(bnkl, write):
 def test_pairs_of_numbered_nodes_keep_every_arc(write, text, arcs):
     graph = read_graph(write(text), "")
     assert [graph.names[parent] + graph.names[child] for parent, child in graph.arcs] == arcs
+
+
+def test_the_matrix_of_a_pag_is_refused(bnkl, write):
+    assert "matrix of a PAG" in bnkl("compare", "asia.bif", write(",asia,tub\nasia,0,2\ntub,3,0\n"), exit=2).stderr
