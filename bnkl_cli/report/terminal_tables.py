@@ -98,14 +98,22 @@ def _span(widths: Iterable[int]) -> int:
     return sum(width + GAP for width in widths) - GAP
 
 
-def _parts(columns: list[Column], labels: int, width: int) -> list[list[Column]]:
-    """The columns in the fewest even parts that fit."""
-    parts = [columns]
-    others = columns[labels:]
-    while len(parts) < len(others) and any(_span(column.by_word for column in part) > width for part in parts):
-        cuts = [k * len(others) // (len(parts) + 1) for k in range(len(parts) + 2)]
-        parts = [columns[:labels] + others[start:stop] for start, stop in pairwise(cuts)]
-    return parts
+def _parts(columns: list[Column], label_count: int, width: int) -> list[list[Column]]:
+    """The columns in the fewest parts that fit, and in even ones if those fit too."""
+    labels, others = columns[:label_count], columns[label_count:]
+
+    def fits(part: list[Column]) -> bool:
+        return _span(column.by_word for column in part) <= width
+
+    parts = [labels + others[:1]]
+    for column in others[1:]:
+        if fits([*parts[-1], column]):
+            parts[-1].append(column)
+        else:
+            parts.append([*labels, column])
+    cuts = [k * len(others) // len(parts) for k in range(len(parts) + 1)]
+    even = [labels + others[start:stop] for start, stop in pairwise(cuts)]
+    return even if all(map(fits, even)) else parts
 
 
 def _widths(columns: Sequence[Column], width: int) -> list[int]:

@@ -37,3 +37,8 @@ def test_bars_give_way_before_names_and_numbers_stay_whole(monkeypatch, width):
 def test_a_bar_shortens_before_it_goes(monkeypatch):
     lengths = [printed(monkeypatch, width).count("█") // len(NAMES) for width in (120, 96, 80)]
     assert lengths == [10, 6, 0]
+
+
+def test_a_wide_column_does_not_part_the_narrow_ones(monkeypatch):
+    tables = printed(monkeypatch, 58).split("\n\n")
+    assert len(tables) == 2 and "0.123456" in tables[0] and "0.654321" in tables[0]
