@@ -28,6 +28,7 @@ WIDE_ENOUGH = 2560  # forms times configurations at which those calls stop matte
 BLOCK_CELLS = 2**21
 MOST_BLOCK_CELLS = 24_000_000
 CACHED_CELLS = 2**15
+CACHED_NODES = 256
 
 
 class Slab(NamedTuple):
@@ -235,7 +236,7 @@ class Components:
             products = factors @ factors.mT
             factors = self._buffer = np.empty(0)
         else:
-            factors = np.ascontiguousarray(factors)
+            factors = _with_nodes_contiguous(factors)
         for request in batch.requests:
             columns = np.array([batch.columns[i] for i in request.variables])
             if overlapping:
@@ -271,6 +272,15 @@ class Components:
 
 def _entries(batch: _Batch) -> int:
     return sum([len(request.variables) ** 2 for request in batch.requests])
+
+
+def _with_nodes_contiguous(factors: Array) -> Array:
+    """A copy, made a few nodes at a time: all at once, each number read would miss the processor's cache."""
+    copy = np.empty(factors.shape, factors.dtype)
+    for start in range(0, factors.shape[-1], CACHED_NODES):
+        nodes = slice(start, start + CACHED_NODES)
+        copy[..., nodes] = factors[..., nodes]
+    return copy
 
 
 def _means_and_variances(y: Array, intercepts: Array, *noises: Array) -> list[Array]:
