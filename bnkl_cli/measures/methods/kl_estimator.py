@@ -61,7 +61,7 @@ class KLEstimator:
     def estimate(
         self, chunks: Iterable[Rows], exact_zeros: Callable[[], list[Fault] | None] = lambda: None
     ) -> Estimate:
-        """If no row meets a zero of Q's tables, `exact_zeros` may know which of them P reaches."""
+        """If no row meets a zero of Q's tables, or a variance of 0, `exact_zeros` may know if the KL is infinite."""
         p, q = self._p, self._q
         found = mean_of_terms(p, self.scopes, self._term, chunks, self._data.name if self._data else "")
         faults = [
@@ -71,7 +71,7 @@ class KLEstimator:
         faults = [fault._replace(masses=fault.masses / found.counts[fault.node]) for fault in faults]
         warnings: list[str] = []
         if not faults:
-            faults, warnings = self._unmet_zeros(exact_zeros() if self._zero_masses else [])
+            faults, warnings = self._unmet_zeros(exact_zeros() if self._zero_masses or self._evidence else [])
         values = found.terms.values
         values[[fault.node for fault in faults]] = math.inf
         if faults:
@@ -86,8 +86,10 @@ class KLEstimator:
         if reached:
             names = listed(p.names_of(fault.node for fault in reached))
             return reached, [f"No row met the zeros in {names}, but an exact check shows that P reaches them."]
-        unchecked = [*(self._zero_masses if reached is None else ()), *(self._evidence if p.discrete else ())]
-        if not unchecked:
+        unchecked = list(self._zero_masses)
+        if p.discrete:  # otherwise every row meets each variance of 0
+            unchecked += self._evidence
+        if reached is not None or not unchecked:
             return [], []
         return [], [
             f"No row met the zeros in {listed(p.names_of(sorted(unchecked)))}. If P can reach them, the true KL is "

@@ -1,12 +1,16 @@
 """`--method monte-carlo`: the estimators on rows drawn from P. It has the trace of `empirical` too."""
 
+from bnkl_cli.errors import LimitError
 from bnkl_cli.inference.sampling import sample_rows
+from bnkl_cli.measures.determinism import exact_evidence, verdict
 from bnkl_cli.measures.methods.kl_estimator import KLEstimator
 from bnkl_cli.measures.methods.row_estimators import Estimate, estimate_entropy, refusing_undefined
+from bnkl_cli.measures.methods.sparse import changed_nodes
 from bnkl_cli.measures.methods.unmet_states import UnmetStates, entropy_depends_on
 from bnkl_cli.measures.reference import Reference
-from bnkl_cli.measures.zeros import reached_zeros_quickly
-from bnkl_cli.model.network import Network
+from bnkl_cli.measures.terms import Fault
+from bnkl_cli.measures.zeros import reached_zeros
+from bnkl_cli.model.network import Network, exact_nodes
 from bnkl_cli.model.repair import with_placeholders
 
 
@@ -24,5 +28,20 @@ def kl(reference: Reference, q: Network, samples: int, seed: int) -> Estimate:
     unmet = UnmetStates(p, estimator.depends_on)
     chunks = unmet.watching(sample_rows(p, samples, seed, reference.limits, row_work=estimator.row_work, precise=True))
     chunks = refusing_undefined(chunks, reference.as_read, q)
-    found = estimator.estimate(chunks, lambda: reached_zeros_quickly(reference, q))
+    found = estimator.estimate(chunks, lambda: _exact_faults(reference.on_small_budget, q))
     return unmet.warning_of(found._replace(seed=seed), reference)
+
+
+def _exact_faults(reference: Reference, q: Network) -> list[Fault] | None:
+    """What makes the KL infinite, or None if it is too costly to tell."""
+    p, q = reference.network, with_placeholders(q)
+    degenerate = set(exact_nodes(p, q))
+    try:
+        faults = reached_zeros(reference, q)
+        if suspects := [i for i in changed_nodes(p, q) if i in degenerate]:
+            reference.marginals.insist_on_support()
+            evidence = exact_evidence(reference.marginals, q, suspects)
+            faults += verdict(p, q, evidence, infinite_anyway=bool(faults))
+    except LimitError:
+        return None
+    return faults

@@ -124,7 +124,7 @@ def test_a_zero_that_no_row_met_is_checked_exactly(write):
 
 
 def test_a_zero_that_is_not_checked_is_not_passed_over(write, monkeypatch):
-    monkeypatch.setattr("bnkl_cli.measures.methods.monte_carlo.reached_zeros_quickly", lambda *_: None)
+    monkeypatch.setattr("bnkl_cli.measures.methods.monte_carlo._exact_faults", lambda *_: None)
     p, q = write(rarely(1e-6, "0.5, 0.5")), write(rarely(1e-6, "1, 0"))
     for result in kl(p, q, **FEW_ROWS), kl(p, q, data=write("A\nx\nx\n")):
         assert result.value == 0
@@ -166,3 +166,15 @@ def test_a_table_that_lacks_a_state_is_warned_of(write):
     for measure, networks in (kl, (p, q)), (entropy, (p,)):
         assert "No row met A = rare" in " ".join(measure(*networks, data=lacking).warnings)
         assert "No row met" not in " ".join(measure(*networks, data=whole).warnings)
+
+
+@pytest.mark.parametrize(("row", "expected"), [("0.999999999 1e-9", math.inf), ("1 0", 0)])
+def test_a_variance_of_0_that_no_row_met_is_checked_exactly(write, row, expected):
+    def network(variance):
+        return write(
+            f'node A {{ states = ("usual" "rare"); }} potential (A) {{ data = ({row}); }}'
+            f"continuous node X {{}} potential (X | A) {{ data = (normal(0, 1) normal(0, {variance})); }}"
+        )
+
+    found = kl(network(1), network(0), method="monte-carlo", seed=1)
+    assert found.value == expected and "may be" not in " ".join(found.warnings)
