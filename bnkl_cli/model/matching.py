@@ -9,6 +9,7 @@ from bnkl_cli.model.network import Network, Variable
 from bnkl_cli.model.rearranging import MOST_LISTED, Picks, rearranged
 from bnkl_cli.wording import counted, listed, near_match
 
+STATES_FIX = "Make them agree in one file, or leave those variables out with --without."
 MOST_FAULTS = 6
 
 
@@ -70,7 +71,7 @@ def _matched_pairs(p: Network, q: Network, pairs: dict[str, str]) -> tuple[Netwo
         lines = [_fault(*pair, p.source, q.source) for pair in faults[:MOST_FAULTS]]
         if len(faults) > MOST_FAULTS:
             lines.append(f"and likewise {listed(ours.name for ours, _ in faults[MOST_FAULTS:])}")
-        raise InputError("\n  ".join(["the states differ; they are matched by name.", *lines]))
+        raise InputError("\n  ".join(["the states differ; they are matched by name.", *lines, STATES_FIX]))
 
     variables = [match.variable for match in matches]
     p_picks = {i: match.in_p for i, match in zip(p_first, matches) if match.in_p}
