@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain, zip_longest
 from typing import Any
 
@@ -76,21 +76,26 @@ class Delimited(Sheet):
 
     def batches(self, positions: Collection[int]) -> Iterator[Batch]:
         options = self._arrow_options(positions)
-        # Arrow parses the next block on another core, while the caller works on this one.
+        # Arrow parses on another core, a block ahead, while the caller works on the last one.
         with ThreadPoolExecutor(1) as parser:
-            block = self._text.block(self._block_length)
-            table = self._by_arrow(block, options)
-            while block:
-                line_count = block.count("\n")
-                if table is None:  # its last row may take lines from the next block, which must therefore wait
-                    yield from batches_of(self._records(block, line_count), self._width, positions)
+
+            def started() -> tuple[str, "Future[pa.Table | None]"]:
                 block = self._text.block(self._block_length)
-                parsing = parser.submit(self._by_arrow, block, options)
-                if table is not None:
+                return block, parser.submit(_by_arrow, block, options)
+
+            ahead = started()
+            while ahead[0]:
+                block, parsing = ahead
+                ahead = started()
+                line_count = block.count("\n")
+                if (table := self._trusted(parsing, block, line_count)) is not None:
                     lines = self._line + 1 + np.arange(table.num_rows)
                     self._line += line_count
                     yield Batch({at: table[str(at)].chunk(0) for at in positions}, lines)
-                table = parsing.result()
+                else:  # its last row may take lines from the next block
+                    self._text.unread(ahead[0])
+                    yield from batches_of(self._records(block, line_count), self._width, positions)
+                    ahead = started()
 
     def _arrow_options(self, positions: Collection[int]) -> dict[str, Any]:
         names = [str(at) for at in range(len(self.headings))]
@@ -103,15 +108,15 @@ class Delimited(Sheet):
             ),
         }
 
-    def _by_arrow(self, block: str, options: dict[str, Any]) -> "pa.Table | None":
-        block = block.rstrip("\n") + "\n" if block.endswith("\n\n") else block
-        if not (block and self._is_regular(block)):
+    def _trusted(self, parsing: "Future[pa.Table | None]", block: str, line_count: int) -> "pa.Table | None":
+        """Arrow's table, if it is what `csv` would give. The block is checked while Arrow is still at work on it."""
+        if block.endswith("\n\n"):  # Arrow skips empty lines, which at the end shift no row
+            filled = block.rstrip("\n") + "\n"
+            block, line_count = filled, line_count - (len(block) - len(filled))
+        if not self._is_regular(block):
             return None
-        try:
-            table = arrow_csv.read_csv(_in_arrow(block), **options)
-        except pa.ArrowInvalid:
-            return None
-        return table if table.num_rows == block.count("\n") else None
+        table = parsing.result()
+        return table if table is not None and table.num_rows == line_count else None
 
     def _is_regular(self, block: str) -> bool:
         """Whether it is free of what Arrow would take without a word, and read otherwise than `csv` does."""
@@ -171,6 +176,13 @@ def _repeating_columns(top: list[str], header: Header, width: int) -> set[int]:
     """Those that are quicker to read as codes. Either way the cells stay text, so a wrong guess costs only time."""
     rows = rows_below(top, header, max(20, _CELLS_SAMPLED // width))
     return {at for at, cells in enumerate(zip_longest(*rows)) if 4 * len(set(cells)) <= len(cells)}
+
+
+def _by_arrow(block: str, options: dict[str, Any]) -> "pa.Table | None":
+    try:
+        return arrow_csv.read_csv(_in_arrow(block), **options)
+    except pa.ArrowInvalid:
+        return None
 
 
 def _in_arrow(block: str) -> pa.Buffer:

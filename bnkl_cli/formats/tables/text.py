@@ -1,5 +1,6 @@
 """A text file that is too large to hold, by the line or by the block."""
 
+import io
 import os
 import stat
 from collections import deque
@@ -49,6 +50,10 @@ class Text:
         self._peeked.clear()
         self.report_progress()
         return _ended(block) if block else ""
+
+    def unread(self, block: str) -> None:
+        """Put back the block that was read last."""
+        self._peeked.extend(io.StringIO(block))
 
     def _rest_of_line(self) -> str:
         line = self._text.readline(MAX_LINE_LENGTH)
