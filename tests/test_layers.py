@@ -20,6 +20,12 @@ def source_of(layer):
     return "".join(path.read_text("utf-8") for path in (ROOT / "bnkl_cli" / layer).rglob("*.py"))
 
 
+def modules_loaded_by(*arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "bnkl_cli", *arguments]
+    log = subprocess.run(command, cwd=SAMPLES, capture_output=True, encoding="utf-8", check=True).stderr
+    return set(re.findall(r"\| +([\w.]+)$", log, re.MULTILINE))
+
+
 def test_every_part_has_its_place():
     parts = {path.stem for path in (ROOT / "bnkl_cli").iterdir() if not path.name.startswith(("_", "py.typed"))}
     assert parts == {*MAY_IMPORT, *SHARED}
@@ -43,8 +49,12 @@ def test_imports_run_one_way(layer):
     ids=lambda arguments: arguments[0],
 )
 def test_a_small_run_loads_no_heavy_library(arguments):
-    command = [sys.executable, "-X", "importtime", "-m", "bnkl_cli", *arguments]
-    log = subprocess.run(command, cwd=SAMPLES, capture_output=True, encoding="utf-8", check=True).stderr
-    loaded = set(re.findall(r"\| +(\w+)$", log, re.MULTILINE))
+    loaded = modules_loaded_by(*arguments)
     assert "numpy" in loaded
     assert not loaded & {"scipy", "pandas", "pyarrow", "matplotlib", "rdata", "gadjid"}
+
+
+def test_a_discrete_kl_loads_no_other_engine():
+    loaded = modules_loaded_by("kl", "asia.bif", "asia-rough.bif")
+    assert "bnkl_cli.inference.discrete" in loaded
+    assert not loaded & {"bnkl_cli.inference.gaussian", "bnkl_cli.measures.partial", "bnkl_cli.measures.ranking"}

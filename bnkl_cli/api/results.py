@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from bnkl_cli.api.messages import reworded_blocks
 from bnkl_cli.errors import InputError
 from bnkl_cli.extras import require
 from bnkl_cli.measures import result
@@ -39,6 +38,7 @@ class Result(result.Result):
         return f"Result({', '.join(f'{key}={value!r}' for key, value in applying.items())})"
 
     def _repr_html_(self) -> str | None:
+        from bnkl_cli.api.messages import reworded_blocks
         from bnkl_cli.report.html import html
         from bnkl_cli.report.results import result_blocks
 
