@@ -130,6 +130,8 @@ def cli() -> None:
 def main() -> None:
     # Networks hold no reference cycles, and searching them for some slows their reading.
     gc.disable()
+    # An idle thread of NumPy's BLAS would spin for 2**28 cycles, on a core that the reader of a table needs.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     prepare_streams()
     end_quietly_on_a_closed_pipe()
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinding removes drafts
