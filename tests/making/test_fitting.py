@@ -27,6 +27,7 @@ def test_the_papers_ten_rows_give_its_regressions(bnkl):
 
 def test_regressions_equal_least_squares_over_many_chunks(bnkl, monkeypatch):
     monkeypatch.setattr("bnkl_cli.formats.tables.delimited.MAX_BLOCK_LENGTH", 5000)
+    monkeypatch.setattr("bnkl_cli.formats.tables.gathering.ENOUGH_ROWS", 100)
     bnkl("sample", "clg-p.net", "--samples", 1000, "--seed", 0, "-o", "rows.csv")
     rows = np.genfromtxt("rows.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
     node = fitted(bnkl, "rows.csv", "[X1][X2|X1][X3][X4|X5:X2][X5|X2:X3][X6|X4]")[0].nodes[3]

@@ -10,6 +10,7 @@ from bnkl_cli.errors import InputError
 from bnkl_cli.formats.source import STDIN, display_name, opened
 from bnkl_cli.formats.tables.cache import BatchCache
 from bnkl_cli.formats.tables.columns import Columns
+from bnkl_cli.formats.tables.gathering import gathered
 from bnkl_cli.formats.tables.opening import opened_sheet
 from bnkl_cli.formats.tables.rows import RowReader
 from bnkl_cli.formats.tables.sheet import Batch, Sheet
@@ -79,11 +80,9 @@ class DataTable:
             self._sheet = sheet
             reader = RowReader(sheet, variables, needed, optional, self.missing, self.weights)
             has_rows = False
-            for batch in self.batches(sheet, reader.positions):
-                rows = reader.rows(batch)
-                if rows.size:
-                    has_rows = True
-                    yield rows
+            for rows in gathered(map(reader.rows, self.batches(sheet, reader.positions))):
+                has_rows = True
+                yield rows
         if not has_rows:
             raise InputError(f"{self.name}: {reader.why_no_rows()}")
         self.warnings = reader.warnings()

@@ -64,6 +64,24 @@ def test_rows_and_lines_do_not_depend_on_where_blocks_end(write, monkeypatch, se
         read(write(text + "TRUE,1,oops,\n"))
 
 
+@pytest.mark.parametrize(("enough", "sizes"), [(1, [1] * 5), (2, [2, 1, 2]), (100, [3, 2])])
+def test_joined_chunks_keep_their_gaps_counts_and_lines(write, monkeypatch, enough, sizes):
+    monkeypatch.setattr("bnkl_cli.formats.tables.text.Text.block", lambda text, _: next(text, ""))
+    monkeypatch.setattr("bnkl_cli.formats.tables.gathering.ENOUGH_ROWS", enough)
+    text = "Wet,Size,X,n\nTRUE,1,1,5\nTRUE,1,9,0\nNA,2,2,6\nFALSE,1,3,7\nTRUE,oops,4,8\nNA,1,5,9\n"
+    chunks = list(open_table(write(text), weights="n").chunks(VARIABLES, [0, 2], optional=[1]))
+    assert [rows.size for rows in chunks] == sizes
+    assert [x for rows in chunks for x in zip(rows.lines, rows.columns[2], rows.weights)] == [
+        (2, 1, 5),
+        (4, 2, 6),
+        (5, 3, 7),
+        (6, 4, 8),
+        (7, 5, 9),
+    ]
+    assert [line for rows in chunks for line in rows.complete_for([0]).lines] == [2, 5, 6]
+    assert [line for rows in chunks if 1 in rows.columns for line in rows.lines] == [2, 4, 5]
+
+
 @pytest.mark.parametrize(("room", "parsings"), [(2**20, 1), (3000, 2)])
 def test_a_table_of_states_is_parsed_once_if_it_fits_in_memory(write, monkeypatch, room, parsings):
     monkeypatch.setattr("bnkl_cli.formats.tables.cache.MAX_KEPT_BYTES", room)
