@@ -54,6 +54,11 @@ def test_a_small_run_loads_no_heavy_library(arguments):
     assert not loaded & {"scipy", "pandas", "pyarrow", "matplotlib", "rdata", "gadjid"}
 
 
+def test_numpy_is_loaded_only_after_its_threads_are_set_up():
+    loaded = modules_loaded_by("--version")
+    assert "click" in loaded and "numpy" not in loaded
+
+
 def test_a_discrete_kl_loads_no_other_engine():
     loaded = modules_loaded_by("kl", "asia.bif", "asia-rough.bif")
     assert "bnkl_cli.inference.discrete" in loaded
