@@ -85,4 +85,5 @@ def _total(rows: Rows, values: Array, factors: Array | None = None) -> np.float6
     """The sum of the values, or of their products with `factors`, with each row counted by its weight."""
     if rows.weights is not None:
         factors = rows.weights if factors is None else rows.weights * factors
-    return values.sum() if factors is None else np.dot(values, factors)
+    # Not `dot`, which wakes BLAS's threads for a few microseconds of work.
+    return values.sum() if factors is None else (values * factors).sum()
