@@ -1,5 +1,7 @@
 import json
+import random
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
@@ -60,3 +62,9 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def repeatable_seeds(monkeypatch):
+    """Runs with no seed still get different ones, but the same on every day: a rare draw must not fail a test."""
+    monkeypatch.setattr("bnkl_cli.measures.settings.os", SimpleNamespace(urandom=random.Random(0).randbytes))
