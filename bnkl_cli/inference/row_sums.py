@@ -24,6 +24,12 @@ def regression_of(node: GaussianNode, rows: Rows, sizes: Sequence[int]) -> tuple
     return list(map(Product, coefficients.T, (None, *node.regressors))), variance
 
 
+def mean_and_variance(node: GaussianNode, rows: Rows, sizes: Sequence[int]) -> tuple[Array, Array]:
+    """Given each row's parents, in plain floats."""
+    terms, variance = regression_of(node, rows, sizes)
+    return sum(multiplied(rows, terms), np.zeros(rows.size)), variance
+
+
 def negated(terms: Sequence[Product]) -> list[Product]:
     return [Product(-factor, variable) for factor, variable in terms]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnkl_cli.inference.local import log
 from bnkl_cli.inference.posterior import Posterior, switches_in
+from bnkl_cli.inference.row_sums import mean_and_variance
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits
 from bnkl_cli.model.data import Rows
@@ -55,7 +56,7 @@ def _always(value: float, size: int) -> Node:
 def _log_likelihood(network: Network, i: int, rows: Rows) -> Array:
     if node := network.discrete.get(i):
         return log(node.table.take(rows.configurations((*node.parents, i), network.sizes)))
-    mean, variance = rows.regression(network, i)
+    mean, variance = mean_and_variance(network.gaussian[i], rows, network.sizes)
     # A row never meets an exact equation by chance.
     spread = np.where(variance > 0, variance, 1.0)
     logs = -0.5 * (np.log(2 * math.pi * spread) + (rows.columns[i] - mean) ** 2 / spread)

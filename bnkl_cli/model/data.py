@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from bnkl_cli.model.network import Array, Network, Scope, Variable
+from bnkl_cli.model.network import Array, Scope, Variable
 
 if TYPE_CHECKING:
     import pandas
@@ -58,16 +58,6 @@ class Rows(NamedTuple):
             index *= sizes[variable]
             index += self.columns[variable]
         return index
-
-    def regression(self, network: Network, i: int) -> tuple[Array, Array]:
-        """The mean and the variance of the Gaussian node `i`, given each row's parents."""
-        node = network.gaussian[i]
-        index = self.configurations(node.switches, network.sizes)
-        intercepts, *slopes = node.coefficients.reshape(node.variance.size, -1).T
-        mean = intercepts.take(index)
-        for slope, regressor in zip(slopes, node.regressors):
-            mean += slope.take(index) * self.columns[regressor]
-        return mean, node.variance.take(index)
 
 
 class Data(Protocol):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bnkl_cli.inference.row_sums import negated, regression_of, summed
+from bnkl_cli.inference.row_sums import mean_and_variance, negated, regression_of, summed
 from bnkl_cli.measures.methods.row_estimators import Estimate
 from bnkl_cli.measures.methods.sparse_gaussian_trace import regression_in_words
 from bnkl_cli.measures.notation import MOST_NODES, both_graphs, closed, left_out, partial_order, short, term_steps
@@ -67,8 +67,8 @@ def _fitted_step(p: Network, q: Network, i: int, found: Estimate) -> Step:
     assert found.first_rows
     first = found.first_rows.complete_for({*p.parents[i], *q.parents[i]})
     n = found.counts[i].item()
-    ours, _ = first.regression(p, i)
-    theirs, _ = first.regression(q, i)
+    ours, _ = mean_and_variance(p.gaussian[i], first, p.sizes)
+    theirs, _ = mean_and_variance(q.gaussian[i], first, p.sizes)
     rows: list[list[Cell]] = [
         [k + 1, *pair] for k, pair in enumerate(np.column_stack([ours, theirs])[:ROWS_SHOWN].tolist())
     ]
