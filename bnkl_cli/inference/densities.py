@@ -1,6 +1,5 @@
 """The exact density of each row's values of some variables, with all others summed out."""
 
-import math
 from contextlib import suppress
 
 import numpy as np
@@ -10,6 +9,7 @@ from bnkl_cli.inference.discrete.conditionals import steep_log_sum
 from bnkl_cli.inference.discrete.factors import from_logs
 from bnkl_cli.inference.discrete.summation import plan_groups, summed_down
 from bnkl_cli.inference.discrete.tables import Table
+from bnkl_cli.inference.local import normal_log_density
 from bnkl_cli.inference.posterior import Posterior, switches_in
 from bnkl_cli.limits import table_cells
 from bnkl_cli.model.data import Rows
@@ -109,4 +109,4 @@ class Density:
         gap = rows.columns[i] - coefficients[0]
         for slope, regressor in zip(coefficients[1:], node.regressors):
             gap -= slope * rows.columns[regressor]
-        return (-0.5 * (np.log(2 * math.pi * variance) + gap**2 / variance)).T
+        return normal_log_density(gap, variance).T

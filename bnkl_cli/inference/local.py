@@ -87,6 +87,11 @@ def _kl_of_cells(ours: Array, theirs: Array) -> float:
     return float(cells.sum() + np.exp(theirs[~possible]).sum())
 
 
+def normal_log_density(gap: Array, variance: Array) -> Array:
+    """At a distance `gap` from the mean."""
+    return -0.5 * (np.log(2 * math.pi * variance) + gap**2 / variance)
+
+
 def normal_entropy(variance: Array) -> Array:
     return 0.5 * (LOG_2_PI_E + log(variance))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from bnkl_cli.inference.local import log
+from bnkl_cli.inference.local import log, normal_log_density
 from bnkl_cli.inference.posterior import Posterior, switches_in
 from bnkl_cli.inference.row_sums import mean_and_variance
 from bnkl_cli.inference.sampling import sample_rows
@@ -58,6 +58,5 @@ def _log_likelihood(network: Network, i: int, rows: Rows) -> Array:
         return log(node.table.take(rows.configurations((*node.parents, i), network.sizes)))
     mean, variance = mean_and_variance(network.gaussian[i], rows, network.sizes)
     # A row never meets an exact equation by chance.
-    spread = np.where(variance > 0, variance, 1.0)
-    logs = -0.5 * (np.log(2 * math.pi * spread) + (rows.columns[i] - mean) ** 2 / spread)
+    logs = normal_log_density(rows.columns[i] - mean, np.where(variance > 0, variance, 1.0))
     return np.where(variance > 0, logs, -math.inf)

@@ -12,6 +12,7 @@ import numpy as np
 
 from bnkl_cli.errors import InputError
 from bnkl_cli.inference.gaussian.hiding import Regressions, with_ancestors
+from bnkl_cli.inference.local import normal_log_density
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.model.graph import connected_groups
 from bnkl_cli.model.network import Array, GaussianNode, Network, Scope
@@ -105,8 +106,7 @@ def _regression(i: int, equation: _Equation, network: Network) -> GaussianNode:
 def _likelihood(equation: _Equation, network: Network, tolerance: float) -> Likelihood:
     gap = equation.coefficients[:, 0]
     exact = equation.variance == 0
-    variance = np.where(exact, 1.0, equation.variance)
-    logs = -0.5 * (np.log(2 * math.pi * variance) + gap**2 / variance)
+    logs = normal_log_density(gap, np.where(exact, 1.0, equation.variance))
     met = exact & (np.abs(gap) <= tolerance)
     if met.any() and not exact.all():
         raise InputError(
