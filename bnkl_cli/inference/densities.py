@@ -9,8 +9,9 @@ from bnkl_cli.inference.discrete.conditionals import steep_log_sum
 from bnkl_cli.inference.discrete.factors import from_logs
 from bnkl_cli.inference.discrete.summation import plan_groups, summed_down
 from bnkl_cli.inference.discrete.tables import Table
+from bnkl_cli.inference.gaussian.hiding import switches_in
 from bnkl_cli.inference.local import normal_log_density
-from bnkl_cli.inference.posterior import Posterior, switches_in
+from bnkl_cli.inference.posterior import Posterior
 from bnkl_cli.limits import table_cells
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, GaussianNode, Scope

@@ -167,10 +167,6 @@ class Posterior:
         return tables
 
 
-def switches_in(*regressions: Regressions) -> Scope:
-    return tuple(sorted({switch for nodes in regressions for node in nodes.values() for switch in node.switches}))
-
-
 def _is_huge(likelihood: Likelihood) -> bool:
     return bool((np.isfinite(likelihood.logs) & (np.abs(likelihood.logs) > HUGE_LOG)).any())
 

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from bnkl_cli.inference.gaussian.hiding import switches_in
 from bnkl_cli.inference.local import log, normal_log_density
-from bnkl_cli.inference.posterior import Posterior, switches_in
+from bnkl_cli.inference.posterior import Posterior
 from bnkl_cli.inference.row_sums import mean_and_variance
 from bnkl_cli.inference.sampling import sample_rows
 from bnkl_cli.limits import Limits

@@ -8,7 +8,7 @@ import numpy as np
 
 from bnkl_cli.errors import LimitError
 from bnkl_cli.inference.gaussian.arithmetic import EPSILON
-from bnkl_cli.inference.gaussian.hiding import Regressions, without_hidden
+from bnkl_cli.inference.gaussian.hiding import Regressions, switches_in, without_hidden
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.model.graph import connected_groups
 from bnkl_cli.model.network import Array, GaussianNode, Network, Scope
@@ -71,9 +71,7 @@ def affinities(
     groups: Sequence[Sequence[Regressions]], alpha: float, network: Network, limits: Limits, *, dense: bool
 ) -> list[Affinity]:
     """`dense` insists on the dense method, which otherwise serves only small groups."""
-    scopes = [
-        tuple(sorted({s for nodes in group for node in nodes.values() for s in node.switches})) for group in groups
-    ]
+    scopes = [switches_in(*group) for group in groups]
     counts = [table_cells(network.shape(switches)) for switches in scopes]
     cells = work = 0.0
     for (ours, _), count in zip(groups, counts):

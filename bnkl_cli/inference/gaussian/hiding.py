@@ -10,7 +10,7 @@ import numpy as np
 
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.model.graph import connected_groups
-from bnkl_cli.model.network import Array, GaussianNode, Network
+from bnkl_cli.model.network import Array, GaussianNode, Network, Scope
 
 Regressions = dict[int, GaussianNode]  # by node, each after its regressors
 
@@ -37,9 +37,13 @@ def with_ancestors(nodes: Mapping[int, GaussianNode], targets: Collection[int]) 
     return [i for i in nodes if i in needed]
 
 
+def switches_in(*regressions: Regressions) -> Scope:
+    return tuple(sorted({switch for nodes in regressions for node in nodes.values() for switch in node.switches}))
+
+
 def _regressions(group: Regressions, visible: Collection[int], network: Network, limits: Limits) -> Regressions:
     members = [i for i in group if i in visible]
-    switches = tuple(sorted({switch for node in group.values() for switch in node.switches}))
+    switches = switches_in(group)
     inputs = sorted({j for node in group.values() for j in node.regressors if j in visible}.union(members))
     cells = table_cells(network.shape(switches)) * len(members) * (len(group) + len(inputs))
     limits.check("Integrating the hidden Gaussian nodes out", cells=4 * cells, work=cells * (4 + len(members)))

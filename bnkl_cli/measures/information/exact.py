@@ -9,8 +9,9 @@ import numpy as np
 
 from bnkl_cli.errors import InputError, LimitError
 from bnkl_cli.inference.gaussian.angles import Triple, informations
+from bnkl_cli.inference.gaussian.hiding import switches_in
 from bnkl_cli.inference.local import log, row_entropy, table_kl
-from bnkl_cli.inference.posterior import Posterior, switches_in
+from bnkl_cli.inference.posterior import Posterior
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.measures.partial import framing
 from bnkl_cli.measures.partial.checks import Mixture, checked_posterior, mixture

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.inference.discrete.factors import Factor
-from bnkl_cli.inference.gaussian.hiding import Regressions
+from bnkl_cli.inference.gaussian.hiding import Regressions, switches_in
 from bnkl_cli.inference.local import expectation, normal_entropy, table_kl
-from bnkl_cli.inference.posterior import Posterior, switches_in
+from bnkl_cli.inference.posterior import Posterior
 from bnkl_cli.limits import table_cells
 from bnkl_cli.measures.partial.checks import unmixed
 from bnkl_cli.measures.reference import Reference
