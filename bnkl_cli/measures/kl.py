@@ -7,7 +7,7 @@ from bnkl_cli.measures.methods import sparse
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Method, Result, finished
 from bnkl_cli.measures.settings import NO_BOUNDS, Settings, only_sparse_can, unused_settings
-from bnkl_cli.measures.terms import Terms, cause_count, causes, node_terms, with_absences
+from bnkl_cli.measures.terms import Terms, node_terms, with_absences, with_causes
 from bnkl_cli.model.network import Network, exact_nodes
 from bnkl_cli.model.repair import smoothed, with_placeholders
 
@@ -67,8 +67,7 @@ def _from_terms(p: Network, q: Network, terms: Terms, settings: Settings, method
         exact=method in ("sparse", "global"),
         warnings=tuple(terms.warnings),
     )
-    if faults := with_absences(q, terms.faults):
-        result = replace(result, causes=causes(p, faults), cause_count=cause_count(faults))
+    result = with_causes(result, p, with_absences(q, terms.faults))
     if settings.by_node:
         result = replace(result, nodes=node_terms(p, q.parents, terms.values))
     return result

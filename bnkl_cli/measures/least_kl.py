@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from bnkl_cli.errors import BnklError, InputError, LimitError
 from bnkl_cli.limits import ESTIMATE_INSTEAD, table_cells
@@ -10,7 +9,7 @@ from bnkl_cli.measures.projection import Singular, structure_terms
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Result, finished
 from bnkl_cli.measures.settings import Settings
-from bnkl_cli.measures.terms import Terms, cause_count, causes, node_terms
+from bnkl_cli.measures.terms import Terms, node_terms, with_causes
 from bnkl_cli.model.dag import BareGraph, Dag, dag_over
 from bnkl_cli.model.equivalence import structural_hamming_distance
 from bnkl_cli.model.graph import with_descendant_among
@@ -55,9 +54,7 @@ def least_kl(reference: Reference, dag: Dag, settings: Settings) -> Result:
         structure=terms.total,
         nodes=nodes,
     )
-    if terms.faults:
-        result = replace(result, causes=causes(p, terms.faults), cause_count=cause_count(terms.faults))
-    return finished(result, warnings, settings.unit)
+    return finished(with_causes(result, p, terms.faults), warnings, settings.unit)
 
 
 def _is_complete(p: Network, dag: Dag) -> bool:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from bnkl_cli.measures.result import Cause, CauseKind, NodeTerm
+from bnkl_cli.measures.result import Cause, CauseKind, NodeTerm, Result
 from bnkl_cli.model.graph import children_of
 from bnkl_cli.model.network import Array, Network, Scope, configuration
 
@@ -67,6 +68,11 @@ def causes(network: Network, faults: list[Fault]) -> tuple[Cause, ...]:
             state = states.pop(network.names[node], None)
             found.append(Cause(network.names[node], states, state, float(cells.flat[row]), kind))
     return tuple(sorted(found, key=lambda cause: -cause.mass))
+
+
+def with_causes(result: Result, network: Network, faults: list[Fault]) -> Result:
+    """The result, with why it is infinite if there are any faults."""
+    return replace(result, causes=causes(network, faults), cause_count=cause_count(faults)) if faults else result
 
 
 def node_terms(p: Network, q_parents: Sequence[Scope], values: Array) -> tuple[NodeTerm, ...]:

@@ -15,7 +15,7 @@ from bnkl_cli.measures.partial.sums import discrete_kl_sums, kl_sums
 from bnkl_cli.measures.reference import QUICK_CHECK_WORK, Reference
 from bnkl_cli.measures.result import Result, finished
 from bnkl_cli.measures.settings import Settings, unused_settings
-from bnkl_cli.measures.terms import Fault, cause_count, causes, with_absences
+from bnkl_cli.measures.terms import Fault, with_absences, with_causes
 from bnkl_cli.model.network import Network
 from bnkl_cli.model.question import Question
 from bnkl_cli.model.repair import smoothed
@@ -68,11 +68,6 @@ def _reached_zeros(p: Network, q: Network, question: Question, limits: Limits, *
         return None
 
 
-def _with_causes(result: Result, p: Network, q: Network, faults: Sequence[Fault]) -> Result:
-    found = with_absences(q, faults)
-    return replace(result, causes=causes(p, found), cause_count=cause_count(found)) if found else result
-
-
 def _nothing_to_average(p: Network, q: Network, question: Question) -> InputError:
     can_smooth = any(i in q.discrete for i in question.averaged)
     return InputError(
@@ -104,7 +99,8 @@ def _exact(p: Network, q: Network, question: Question, settings: Settings, limit
     result = Result(
         quantity="kl", value=value, family=p.family, method=settings.method, exact=True, warnings=tuple(warnings)
     )
-    result = framing.with_posteriors(_with_causes(result, p, q, sums[0].faults), pairs[0], [p, q], question)
+    result = with_causes(result, p, with_absences(q, sums[0].faults))
+    result = framing.with_posteriors(result, pairs[0], [p, q], question)
     if settings.trace:
         from bnkl_cli.measures.partial import partial_trace
 
@@ -131,7 +127,7 @@ def _estimated(p: Network, q: Network, question: Question, settings: Settings, l
         result = Result(
             quantity="kl", value=math.inf, family=p.family, method="sparse", exact=True, warnings=(warning,)
         )
-        return framing.with_question(_with_causes(result, p, q, zeros), p, question, None)
+        return framing.with_question(with_causes(result, p, with_absences(q, zeros)), p, question, None)
     with framing.centred_on([p, q], question) as (networks, asked):
         estimate = estimated(networks, framing.scopes(asked), asked.evidence, settings, limits, statistic)
     error = estimate.error_of_logs(0, question.variables)
