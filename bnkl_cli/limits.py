@@ -31,6 +31,9 @@ class Limits(NamedTuple):
     def max_cells(self) -> int:
         return self.max_memory // CELL_BYTES
 
+    def with_work_at_most(self, work: float) -> "Limits":
+        return self._replace(max_work=min(self.max_work, work))
+
     def check(self, task: str, *, cells: float, work: float, instead: str = ESTIMATE_INSTEAD) -> None:
         """Refuse a task that holds `cells` at once or takes `work`, before it starts."""
         if cells > self.max_cells:

@@ -24,7 +24,7 @@ class Reference:
     @cached_property
     def on_small_budget(self) -> "Reference":
         """For the exact checks beside an estimate, whose network may be beyond exact inference."""
-        return Reference(self.as_read, self.limits._replace(max_work=min(self.limits.max_work, QUICK_CHECK_WORK)))
+        return Reference(self.as_read, self.limits.with_work_at_most(QUICK_CHECK_WORK))
 
     def check_defined(self, network: Network) -> None:
         """Refuse an undefined row of `network`, P itself or a Q, that P can reach."""

@@ -86,10 +86,6 @@ class Estimate(NamedTuple):
         )
 
 
-def _thrifty(limits: Limits) -> Limits:
-    return limits._replace(max_work=min(limits.max_work, EXACT_WORK))
-
-
 class _Source:
     """One network: its rows, and how it gives a row's density."""
 
@@ -103,8 +99,9 @@ class _Source:
         self.densities: list[Density | None] = []  # None where the rows are counted instead
 
     def draw(self, count: int, seed: int) -> Drawn:
+        thrifty = self._limits.with_work_at_most(EXACT_WORK)
         with suppress(LimitError):
-            posterior = checked_posterior(self.network, self.variables, self._evidence, _thrifty(self._limits))
+            posterior = checked_posterior(self.network, self.variables, self._evidence, thrifty)
             rows = posterior_rows(posterior, count, seed, self._limits)
             self.log_evidence = posterior.log_evidence
             return rows
@@ -141,7 +138,7 @@ class _Source:
         if not scope or (can_count and prefer_counts):
             return None
         if can_count:
-            limits = _thrifty(limits)
+            limits = limits.with_work_at_most(EXACT_WORK)
         with suppress(LimitError):
             return Density(Posterior(network, scope, self._evidence, limits), rows)
         # Continuous evidence can also be taken as columns of the rows, which spreads nothing up the graph.

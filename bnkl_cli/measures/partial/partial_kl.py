@@ -59,7 +59,7 @@ def _reached_zeros(p: Network, q: Network, question: Question, limits: Limits, *
     if all(node.table.all() for node in q.discrete.values()):
         return []
     if quickly:
-        limits = limits._replace(max_work=min(limits.max_work, QUICK_CHECK_WORK))
+        limits = limits.with_work_at_most(QUICK_CHECK_WORK)
     asked = [i for i in (*question.on, *question.averaged) if i in p.discrete]
     try:
         ours, theirs = (checked_posterior(network, asked, question.evidence, limits) for network in (p, q))
