@@ -1,6 +1,5 @@
 """How a candidate's graph differs from the reference's."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -87,13 +86,3 @@ def _adjacency(parents: Parents) -> Array:
     for child, its_parents in enumerate(parents):
         matrix[child, list(its_parents)] = 1
     return matrix
-
-
-def free_parameters(p: Network, parents: Parents) -> int:
-    """How many a network on this graph would have, with P's kinds and states."""
-    count = 0
-    for size, its_parents in zip(p.sizes, parents):
-        switch_sizes = [p.sizes[j] for j in its_parents if p.sizes[j]]
-        slopes = len(its_parents) - len(switch_sizes)
-        count += math.prod(switch_sizes) * (size - 1 if size else slopes + 2)
-    return count

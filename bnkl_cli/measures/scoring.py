@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bnkl_cli.errors import BnklError, InputError, LimitError
 from bnkl_cli.measures.entropy import measure_entropy
-from bnkl_cli.measures.graph_scores import GraphScores, free_parameters, graph_scores
+from bnkl_cli.measures.graph_scores import GraphScores, graph_scores
 from bnkl_cli.measures.kl import measure_kl
 from bnkl_cli.measures.least_kl import least_kl, transposition_warnings
 from bnkl_cli.measures.pairs import measure_pair
@@ -15,7 +15,7 @@ from bnkl_cli.measures.result import Result
 from bnkl_cli.measures.settings import Settings
 from bnkl_cli.model.dag import BareGraph, Dag, dag_over, graph_of
 from bnkl_cli.model.matching import matched
-from bnkl_cli.model.network import Network
+from bnkl_cli.model.network import Network, free_parameters
 
 if TYPE_CHECKING:
     from bnkl_cli.measures.distances.scales import Distance
@@ -86,7 +86,7 @@ class Scorer:
         result = least_kl(self._reference, dag, self._settings)
         if self._reverse:
             self.warnings.append("A bare graph has no reverse KL. Give it parameters with --fit DATA.")
-        parameters = free_parameters(p, dag.parents)
+        parameters = free_parameters(p.sizes, dag.parents)
         return Scored(name, label, result, True, self._graph_scores(dag), parameters, self._cross_entropy(result))
 
     def network(self, name: Hashable, label: str, q: Network, dag: Dag | None = None) -> Scored:

@@ -3,6 +3,7 @@
 Variables are known by their positions in `Network.nodes`. NaN marks an undefined row or regression.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
@@ -126,9 +127,7 @@ class Network:
 
     @property
     def parameter_count(self) -> int:
-        """Free parameters: a row's last probability is not one, and a variance is."""
-        rows = sum(node.table.size - node.table[..., 0].size for node in self.discrete.values())
-        return rows + sum(node.coefficients.size + node.variance.size for node in self.gaussian.values())
+        return free_parameters(self.sizes, self.parents)
 
     def shape(self, scope: Iterable[int]) -> tuple[int, ...]:
         return tuple([self.sizes[variable] for variable in scope])
@@ -187,6 +186,16 @@ def given(name: str, states: dict[str, str]) -> str:
 def switches_of(*networks: Network) -> Scope:
     """The discrete variables on which any Gaussian node depends directly."""
     return tuple(sorted({i for net in networks for node in net.gaussian.values() for i in node.switches}))
+
+
+def free_parameters(sizes: Sequence[int], parents: Sequence[Scope]) -> int:
+    """Those of a network on this graph. A row's last probability is not one, and a variance is."""
+    count = 0
+    for size, its_parents in zip(sizes, parents):
+        switch_sizes = [sizes[j] for j in its_parents if sizes[j]]
+        slopes = len(its_parents) - len(switch_sizes)
+        count += math.prod(switch_sizes) * (size - 1 if size else slopes + 2)
+    return count
 
 
 def renumbered(node: Node, number: Mapping[int, int]) -> Node:

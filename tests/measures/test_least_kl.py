@@ -30,7 +30,8 @@ def test_a_graph_scores_what_enumeration_says_it_must_lose(write, family, seed):
     assert graph.result.value == pytest.approx(oracle.structure(p, q) / math.log(2), abs=1e-11)
     assert graph.result.structure == graph.result.value
     assert (graph.graph_only, network.graph_only) == (True, False)
-    assert graph.free_parameters == network.free_parameters
+    free_in_rows = [len(row) - 1 if n.states else len(row[1]) + 2 for n in q.values() for row in n.rows.values()]
+    assert graph.free_parameters == network.free_parameters == sum(free_in_rows)
     assert graph.graph.shd == network.graph.shd and set(graph.graph.extra_arcs) == set(network.graph.extra_arcs)
 
 
