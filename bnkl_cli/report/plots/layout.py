@@ -14,6 +14,7 @@ import numpy as np
 from fast_sugiyama import from_edges
 from scipy.optimize import isotonic_regression
 
+from bnkl_cli.model.graph import connected_groups
 from bnkl_cli.model.network import Array
 
 Edge = tuple[int, int]
@@ -88,11 +89,8 @@ def _without_cycles(count: int, edges: Sequence[Edge]) -> list[Edge]:
 
 def _connected_parts(count: int, edges: Sequence[Edge]) -> list[list[int]]:
     """The largest first."""
-    labels = np.arange(count)
-    for a, b in edges:
-        labels[labels == labels[a]] = labels[b]
-    parts = [np.flatnonzero(labels == label).tolist() for label in dict.fromkeys(labels)]
-    return sorted(parts, key=len, reverse=True)
+    with_heads = [[node, *(head for tail, head in edges if tail == node)] for node in range(count)]
+    return sorted(connected_groups(with_heads), key=len, reverse=True)
 
 
 def _layers(nodes: list[int], edges: list[Edge], seed: int) -> _Layers:
