@@ -46,12 +46,11 @@ def worked_components(weights: Array) -> list[int]:
 
 def component_network(network: Network, switches: Scope, k: int) -> Network:
     """The Gaussian network that is left in the `k`-th configuration of `switches`."""
-    place = {i: at for at, i in enumerate(network.gaussian)}
-    nodes = []
-    for node in network.gaussian.values():
+    nodes = {}
+    for i, node in network.gaussian.items():
         coefficients, variance = node.at(network.rows_of(node.switches, switches)[k])
-        nodes.append(GaussianNode((), tuple(place[j] for j in node.regressors), coefficients, np.asarray(variance)))
-    return Network([network.variables[i] for i in network.gaussian], nodes, network.source)
+        nodes[i] = GaussianNode((), node.regressors, coefficients, np.asarray(variance))
+    return network.part(nodes)
 
 
 def weighted_components(
