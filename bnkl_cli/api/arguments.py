@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
-from bnkl_cli.api.loading import NetworkLike, filled
+from bnkl_cli.api.loading import NetworkLike, check_undefined, filled
 from bnkl_cli.errors import InputError
 from bnkl_cli.limits import DEFAULT_MAX_MEMORY, DEFAULT_MAX_WORK, Limits
 from bnkl_cli.measures.reference import Reference
@@ -84,8 +84,7 @@ def settings_from(options: Options, smooth: float | None = None, *, fits: bool =
         raise InputError(f"--method must be one of {', '.join(METHODS)}.")
     if unit not in UNITS:
         raise InputError("--unit must be nats or bits.")
-    if options.get("undefined") not in (None, "uniform"):
-        raise InputError("--undefined must be uniform.")
+    check_undefined(options.get("undefined"))
     if method == "empirical" and path is None:
         raise InputError("--method empirical needs rows. Give them with --data FILE.")
     for name in "missing", "weights":

@@ -53,6 +53,11 @@ def filled(network: NetworkLike, undefined: Literal["uniform"] | None, name: str
     return with_uniform_rows(network) if undefined else network
 
 
+def check_undefined(undefined: object) -> None:
+    if undefined not in (None, "uniform"):
+        raise InputError("--undefined must be uniform.")
+
+
 def _read(path: str) -> Network:
     if path.startswith("[") and path.endswith("]") and not os.path.exists(path):  # a model string
         raise InputError(f"{shortened(path)}: this looks like a graph with no parameters. {_USES_OF_A_GRAPH}")
@@ -104,8 +109,7 @@ def save(
 
     if not isinstance(path, str | bytes | os.PathLike):
         raise InputError(f"save takes a network and then a path, but the path is of the type {type(path).__name__}.")
-    if undefined not in (None, "uniform"):
-        raise InputError("--undefined must be uniform.")
+    check_undefined(undefined)
     target = os.fsdecode(path)
     kind = format_for(target, to)
     for warning in write_network(filled(network, undefined), target, kind):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from bnkl_cli.errors import BnklError
 from bnkl_cli.measures.ranking import Ranking
-from bnkl_cli.measures.result import Result
+from bnkl_cli.measures.result import MEASURES, METHODS, UNITS, Result
 from bnkl_cli.model.network import Network
 
 if TYPE_CHECKING:
@@ -26,8 +26,8 @@ VALUES = {
     "given": "",
     "max-memory": "",
     "max-work": "",
-    "measure": "hellinger|bhattacharyya|renyi|jeffreys|tv|js",
-    "method": "sparse|global|approximate|empirical|monte-carlo",
+    "measure": "|".join(MEASURES),
+    "method": "|".join(METHODS),
     "missing": "",
     "on": "",
     "prior": r"\d+\.?\d*\b",
@@ -36,7 +36,7 @@ VALUES = {
     "smooth": r"1e-\d+",
     "to": "bif|net|json",
     "undefined": "uniform",
-    "unit": "nats|bits",
+    "unit": "|".join(UNITS),
     "weights": "",
     "without": "",
 }
