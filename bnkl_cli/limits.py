@@ -14,6 +14,7 @@ DEFAULT_MAX_WORK = 1e11
 # Work is counted in cells: one table entry read or written, about two nanoseconds.
 CELLS_PER_SECOND = 5e8
 ESTIMATE_INSTEAD = "estimate it with --method monte-carlo"
+SPARSE_INSTEAD = "use --method sparse, which is exact too"
 
 
 def table_cells(shape: Sequence[int]) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnkl_cli.errors import LimitError
-from bnkl_cli.inference.gaussian.arithmetic import EPSILON
+from bnkl_cli.inference.gaussian.arithmetic import ACCURACY, EPSILON
 from bnkl_cli.inference.gaussian.hiding import Regressions, switches_in, without_hidden
 from bnkl_cli.limits import Limits, table_cells
 from bnkl_cli.model.graph import connected_groups
@@ -17,7 +17,6 @@ from bnkl_cli.progress import Task
 MOST_DENSE_NODES = 400
 BATCH_CELLS = 2**18
 CONFIGURATION_WORK = 5_000  # one small decomposition, in cells
-ACCURACY = 1e-9
 SPARE_WORK = 2e9  # what a few more digits are worth
 TASK = "The Gaussian nodes' affinity"
 

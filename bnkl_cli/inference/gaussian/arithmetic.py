@@ -14,6 +14,7 @@ import numpy as np
 from bnkl_cli.model.network import Array, Network
 
 EPSILON = sys.float_info.epsilon
+ACCURACY = 1e-9  # of max(1, |value|): what a value called exact promises
 # An error δ in a mean adds 2δr to a mean square r², and 2δr ≤ 1e-11 r² + δ² / 1e-11, whose first part is harmless.
 # So rounding a mean μ counts as an error of MEAN_DOUBT μ² in a variance, and one estimate serves for both.
 MEAN_DOUBT = EPSILON**2 / 1e-11

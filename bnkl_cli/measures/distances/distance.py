@@ -7,6 +7,7 @@ import numpy as np
 
 from bnkl_cli.errors import InputError, LimitError
 from bnkl_cli.inference.gaussian.affinity import differing_groups
+from bnkl_cli.inference.gaussian.arithmetic import ACCURACY
 from bnkl_cli.inference.posterior import Posterior
 from bnkl_cli.limits import Limits
 from bnkl_cli.measures.distances import pointwise
@@ -175,7 +176,7 @@ def _likely_error(distance: Distance, found: Overlap) -> float:
 
 
 def _is_accurate(distance: Distance, found: Overlap) -> bool:
-    return _likely_error(distance, found) <= framing.ACCURACY * max(1.0, distance.from_affinity(found.log_affinity))
+    return _likely_error(distance, found) <= ACCURACY * max(1.0, distance.from_affinity(found.log_affinity))
 
 
 def _resolved(distance: Distance, found: Overlap) -> tuple[float, list[str]]:

@@ -11,13 +11,12 @@ from bnkl_cli.inference.discrete.tables import marginal
 from bnkl_cli.inference.gaussian.regressions import mean_shifts
 from bnkl_cli.inference.gaussian.routes import check_finite
 from bnkl_cli.inference.local import LOG_2_PI_E, NOTHING, expectation, table_kl
-from bnkl_cli.limits import Limits
+from bnkl_cli.limits import SPARSE_INSTEAD, Limits
 from bnkl_cli.measures.terms import ROUNDING
 from bnkl_cli.model.data import Rows
 from bnkl_cli.model.network import Array, Network, Scope, switches_of
 from bnkl_cli.progress import Task
 
-INSTEAD = "use --method sparse, which is exact too"
 # Condition numbers of a correlation matrix: each power of ten costs one of sixteen digits.
 DOUBTFUL = 5e5
 HOPELESS = 1e11
@@ -58,7 +57,7 @@ class Global(NamedTuple):
 
 def check_fits(p: Network, q: Network, limits: Limits) -> None:
     copies = COPIES_OF_NORMALS if p.gaussian else COPIES_OF_TABLE
-    check_size(p, switches_of(p, q), limits, copies, INSTEAD)
+    check_size(p, switches_of(p, q), limits, copies, SPARSE_INSTEAD)
 
 
 def entropy(p: Network) -> Global:
@@ -140,7 +139,7 @@ def _check_condition(eigenvalues: Array, network: Network, warnings: list[str]) 
     if not smallest > 1 / HOPELESS:
         raise LimitError(
             f"{network.source}: its covariance matrix is too near singular for --method global, with a condition "
-            f"number over {HOPELESS:.0e}. Instead, {INSTEAD}."
+            f"number over {HOPELESS:.0e}. Instead, {SPARSE_INSTEAD}."
         )
     if smallest < 1 / DOUBTFUL:
         warnings.append(

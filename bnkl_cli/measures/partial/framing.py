@@ -1,7 +1,6 @@
 """What every answer to a question has in common: its set-up, and what its result says beside the value."""
 
 import math
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from bnkl_cli.errors import InputError
+from bnkl_cli.inference.gaussian.arithmetic import ACCURACY, EPSILON
 from bnkl_cli.inference.posterior import Posterior
 from bnkl_cli.measures.partial.checks import Impossible, impossible
 from bnkl_cli.measures.result import Chance, Normal, Result
@@ -16,8 +16,6 @@ from bnkl_cli.measures.settings import Settings
 from bnkl_cli.model.network import Network, Scope
 from bnkl_cli.model.question import Finding, Question, findings_of
 from bnkl_cli.wording import listed
-
-ACCURACY = 1e-9  # of max(1, |value|): what a value called exact promises
 
 
 @contextmanager
@@ -116,7 +114,7 @@ def _shift_error(posterior: Posterior, unmoved: Network) -> float:
         if i in posterior.reworked or posterior.as_read.gaussian[i] is not unmoved.gaussian[i]:
             deviations = np.sqrt(np.where(node.variance > 0, node.variance, math.inf))
             worst = max(worst, float((np.abs(node.coefficients[..., 0]) / deviations).max()))
-    return worst * sys.float_info.epsilon
+    return worst * EPSILON
 
 
 def comparison_error(posteriors: Sequence[Posterior], unmoved: Sequence[Network]) -> float:
@@ -140,4 +138,4 @@ def _regression_error(posterior: Posterior) -> float:
     for i, node in posterior.reworked.items():
         least = node.variance.min(where=node.variance > 0, initial=math.inf)
         worst = max(worst, deviations[i] / math.sqrt(least))
-    return worst * sys.float_info.epsilon
+    return worst * EPSILON

@@ -14,16 +14,15 @@ from bnkl_cli.inference.discrete.factors import Factor
 from bnkl_cli.inference.gaussian.hiding import Regressions, switches_in
 from bnkl_cli.inference.local import expectation, normal_entropy, table_kl
 from bnkl_cli.inference.posterior import Posterior
-from bnkl_cli.limits import table_cells
+from bnkl_cli.limits import SPARSE_INSTEAD, table_cells
 from bnkl_cli.measures.partial.checks import unmixed
 from bnkl_cli.measures.reference import Reference
 from bnkl_cli.measures.result import Method
 from bnkl_cli.measures.terms import ROUNDING, Fault, total_of
-from bnkl_cli.model.network import Array, Network, Scope
+from bnkl_cli.model.network import Array, Network, Scope, exact_nodes
 from bnkl_cli.wording import listed
 
 SMALL_TABLE = 2**12
-NO_TABLE = "use --method sparse, which is exact too"
 
 
 class FactorTerm(NamedTuple):
@@ -61,7 +60,7 @@ def uses_table(posterior: Posterior, method: Method) -> bool:
 def entropy_sums(p: Posterior, method: Method) -> Sums:
     regressions = unmixed(p)
     if uses_table(p, method):
-        logs = p.log_table(NO_TABLE)
+        logs = p.log_table(SPARSE_INSTEAD)
         sums = Sums([0.0 - expectation(np.exp(logs), logs)], ROUNDING, tables=[logs])
     else:
         (factors,) = _mean_logs(p, p)
@@ -102,7 +101,7 @@ def kl_sums(p: Posterior, q: Posterior, method: Method) -> Sums:
 
 def discrete_kl_sums(p: Posterior, q: Posterior, method: Method) -> Sums:
     if uses_table(p, method):
-        tables = [p.log_table(NO_TABLE), q.log_table(NO_TABLE)]
+        tables = [p.log_table(SPARSE_INSTEAD), q.log_table(SPARSE_INSTEAD)]
         noise = log_noise(p, q) ** 2  # the terms go as the squares of the log ratios
         sums = Sums([table_kl(*tables)], noise, tables=tables)
     else:
@@ -150,7 +149,6 @@ def reached_zeros(p: Posterior, q: Posterior) -> list[Fault]:
 def _with_gaussian_kl(sums: Sums, p: Posterior, q: Posterior, method: Method) -> Sums:
     """It is the KL of two networks that share P's discrete part, and so have no other terms."""
     from bnkl_cli.measures.methods import global_, sparse
-    from bnkl_cli.model.network import exact_nodes
 
     tables = p.tables(switches_in(*sums.regressions))
     kept = sorted({*tables, *sums.regressions[0]})
